@@ -1,0 +1,1 @@
+"""What every layer shares: errors, reports, numbers as text, progress and display."""

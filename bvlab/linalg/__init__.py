@@ -1,0 +1,1 @@
+"""Labelled matrices, and dense, exact, sparse and iterative solving. No genetics."""

@@ -1,0 +1,1 @@
+"""A model's rows, its equations, and their solution."""

@@ -1,0 +1,1 @@
+"""Who descends from whom, and the matrices that follow from it."""

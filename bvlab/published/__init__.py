@@ -1,0 +1,1 @@
+"""The five publications: their examples, their printed numbers, and the comparison."""

@@ -1,0 +1,1 @@
+"""Procedures as plain data: a caption, the arithmetic and the cells that change."""

@@ -1,0 +1,1 @@
+"""Columns as users give them, turned into ids, levels and numbers."""

@@ -1,0 +1,1 @@
+"""Widgets, drawings and charts. No genetics."""
