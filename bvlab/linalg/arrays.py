@@ -1,0 +1,56 @@
+"""Names for the arrays in use, and a few operations that are the same on all of them."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Array: TypeAlias = Any
+"""A matrix as its engine holds it: numpy floats, numpy fractions, or scipy's compressed rows."""
+
+Values: TypeAlias = NDArray[Any]
+"""A numpy array of floats or of fractions."""
+
+Positions: TypeAlias = NDArray[np.integer[Any]]
+
+PAIRS_AT_ONCE = 1_000_000
+
+
+def to_dense(matrix: Array) -> Values:
+    return np.asarray(matrix.toarray() if sparse.issparse(matrix) else matrix)
+
+
+def nonzeros(matrix: Array) -> tuple[Values, Positions, Positions]:
+    """The values that are not zero, with their rows and columns, row by row."""
+    if sparse.issparse(matrix):
+        cells = sparse.coo_array(matrix.tocsr().sorted_indices())
+        stored = cells.data != 0
+        return cells.data[stored], cells.row[stored], cells.col[stored]
+    rows, columns = np.nonzero(matrix)
+    return np.asarray(matrix)[rows, columns], rows, columns
+
+
+def others(chosen: Positions, size: int) -> Positions:
+    """The positions below `size` that were not chosen."""
+    left = np.ones(size, bool)
+    left[chosen] = False
+    return np.flatnonzero(left)
+
+
+def ranges(starts: Positions, lengths: Positions) -> Positions:
+    """range(start, start + length) for each start and length, joined into one array."""
+    offsets = starts - (np.cumsum(lengths) - lengths)
+    return np.arange(lengths.sum()) + np.repeat(offsets, lengths)
+
+
+def pairs_within(starts: Positions, ends: Positions) -> Iterator[tuple[Positions, Positions]]:
+    """Every pair a ≤ b of positions inside each range(start, end), in batches of whole ranges."""
+    lengths = (ends - starts).astype(np.int64)
+    batch = np.cumsum(lengths * (lengths + 1) // 2) // PAIRS_AT_ONCE
+    for chosen in np.split(np.arange(len(starts)), np.flatnonzero(np.diff(batch)) + 1):
+        first = ranges(starts[chosen], lengths[chosen])
+        partners = np.repeat(ends[chosen], lengths[chosen]) - first
+        if first.size:
+            yield np.repeat(first, partners), ranges(first, partners)

@@ -1,0 +1,137 @@
+"""Factorised symmetric matrices: solve with them, and read entries of their inverse."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy import linalg, sparse
+
+from bvlab.base.progress import progress
+from bvlab.linalg import exact
+from bvlab.linalg.arrays import Array, Positions, Values, pairs_within
+from bvlab.linalg.memory import check_fits
+from bvlab.linalg.ordering import Plan
+
+
+class Factor(Protocol):
+    def solve(self, rhs: Values) -> Values:
+        """C⁻¹ rhs, for a vector or for several columns."""
+
+    def variances(self, functions: Array) -> Values:
+        """The diagonal of L C⁻¹ L′, where each row of L is a linear function of the unknowns."""
+
+
+class DenseFactor:
+    """Cholesky's factor for floats, and Gaussian elimination for fractions."""
+
+    def __init__(self, C: Values) -> None:
+        self.C = C
+        self.root = None if C.dtype == object else linalg.cho_factor(C)
+
+    def solve(self, rhs: Values) -> Values:
+        return exact.solve(self.C, rhs) if self.root is None else linalg.cho_solve(self.root, rhs)
+
+    def variances(self, functions: Array) -> Values:
+        one = Fraction(1) if self.root is None else 1.0
+        inverse = self.solve(np.eye(len(self.C), dtype=int) * one)
+        return np.asarray((functions @ inverse) * functions).sum(axis=1)  # type: ignore[no-any-return]
+
+
+class SparseFactor:
+    """C = U′DU, by absorbing sparse equations pass by pass and factorising the dense core.
+
+    `values` holds U, with each absorbed row's pivot in place of its 1, and then the core's
+    Cholesky factor. One `plan` serves all the matrices whose pattern it covers.
+    """
+
+    def __init__(self, C: Array, plan: Plan) -> None:
+        check_fits(
+            (plan.core, plan.core),
+            "The core of these equations, after absorbing all that is sparse,",
+            "Iteration gives the solutions without it, but not their accuracies; for those, "
+            "prune the pedigree and records to the animals that matter.",
+        )
+        self.plan, self.starts = plan, plan.slots.indptr[:-1]
+        self.row = np.repeat(np.arange(plan.absorbed), np.diff(plan.slots.indptr))
+        self.values = values = np.zeros(plan.slots.nnz + plan.core**2)
+        cells = sparse.coo_array(C)
+        upper = (cells.row <= cells.col) & (cells.data != 0)
+        values[self._places(cells.row[upper], cells.col[upper])] = cells.data[upper]
+        self.pivots, U = np.empty(plan.absorbed), np.empty(plan.slots.nnz)
+        with progress("Factorising", len(plan.passes), "passes") as advance:
+            for number, (equations, span) in enumerate(plan.passes):
+                self.pivots[equations] = values[self.starts[equations]]
+                if not np.all(self.pivots[equations] > 0):
+                    raise np.linalg.LinAlgError("The matrix is not positive definite.")
+                U[span] = values[span] / self.pivots[self.row[span]]
+                for a, b, target in plan.updates(number):
+                    np.subtract.at(values, target, U[a] * values[b])
+                advance(1)
+        U[self.starts] = 0
+        self.U = sparse.csr_array((U, plan.slots.indices, plan.slots.indptr), plan.slots.shape)
+        self.root = linalg.cholesky(
+            self._core(values), lower=True, overwrite_a=True, check_finite=False
+        )
+
+    def _core(self, values: Values) -> Values:
+        """The core inside a flat array, as the lower triangle that LAPACK works on in place."""
+        return values[self.plan.slots.nnz :].reshape(self.plan.core, self.plan.core).T
+
+    def _places(self, rows: Positions, columns: Positions) -> Positions:
+        i, j = self.plan.rank[rows], self.plan.rank[columns]
+        return self.plan.locate(np.minimum(i, j), np.maximum(i, j))
+
+    @property
+    def log_determinant(self) -> float:
+        return float(np.log(self.pivots).sum() + 2 * np.log(self.root.diagonal()).sum())
+
+    @cached_property
+    def _passes(self) -> list[tuple[slice, Array]]:
+        return [(equations, self.U[equations]) for equations, _ in self.plan.passes]
+
+    def solve(self, rhs: Values) -> Values:
+        x, absorbed = np.empty(rhs.shape), self.plan.absorbed
+        x[self.plan.rank] = rhs
+        for equations, U in self._passes:
+            x -= U.T @ x[equations]
+        x[:absorbed] = (x[:absorbed].T / self.pivots).T
+        x[absorbed:] = linalg.cho_solve((self.root, True), x[absorbed:], check_finite=False)
+        for equations, U in reversed(self._passes):
+            x[equations] -= U @ x
+        return x[self.plan.rank]
+
+    @cached_property
+    def _inverse(self) -> Values:
+        """Z = C⁻¹ on the plan's pattern, by Takahashi's recurrence from the core outwards.
+
+        For an absorbed k: Z[k, i] = −Σⱼ U[k, j] Z[j, i] and Z[k, k] = 1/D[k] − Σᵢ U[k, i] Z[k, i].
+        """
+        plan, U = self.plan, self.U.data
+        Z = np.zeros(len(self.values))
+        if plan.core:
+            self._core(Z)[:] = self.root
+            linalg.lapack.dpotri(self._core(Z), lower=1, overwrite_c=1)
+        with progress("Inverting", len(plan.passes), "passes") as advance:
+            for number, (equations, span) in reversed(list(enumerate(plan.passes))):
+                for a, b, target in plan.updates(number):
+                    z = Z[target]
+                    np.subtract.at(Z, a, U[b] * z)
+                    np.subtract.at(Z, b, U[a] * z * (a != b))
+                explained = np.add.reduceat(U[span] * Z[span], self.starts[equations] - span.start)
+                Z[self.starts[equations]] = 1 / self.pivots[equations] - explained
+                advance(1)
+        return Z
+
+    def inverse_at(self, rows: Positions, columns: Positions) -> Values:
+        """Entries of C⁻¹, which must lie in the plan's pattern."""
+        return self._inverse[self._places(rows, columns)]
+
+    def variances(self, functions: Array) -> Values:
+        L = sparse.csr_array(functions)
+        row = np.repeat(np.arange(L.shape[0]), np.diff(L.indptr))
+        total = np.zeros(L.shape[0])
+        for a, b in pairs_within(L.indptr[:-1], L.indptr[1:]):
+            covariance = self.inverse_at(L.indices[a], L.indices[b])
+            np.add.at(total, row[a], np.where(a == b, 1, 2) * L.data[a] * L.data[b] * covariance)
+        return total

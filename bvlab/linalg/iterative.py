@@ -1,0 +1,99 @@
+"""Closing in on a solution round by round, without factorising the matrix."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from bvlab.base.errors import BvlabError
+from bvlab.base.progress import progress
+from bvlab.linalg.arrays import Array, Positions, Values, others, to_dense
+
+TOLERANCE = 1e-10
+MOST_ROUNDS = 20_000
+
+Rounds = Iterator[tuple[Values, Values]]
+"""After each round: the solution so far, and its residual rhs − Cx."""
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """The relative residual ‖rhs − Cx‖ / ‖rhs‖ after each round."""
+
+    residuals: tuple[float, ...]
+
+    def __str__(self) -> str:
+        return f"{len(self.residuals)} rounds, relative residual {self.residuals[-1]:.1e}"
+
+
+def jacobi(C: Array) -> Callable[[Values], Values]:
+    """The simplest guess at C⁻¹r: divide each equation by its diagonal."""
+    diagonal = C.diagonal()
+    scale = 1 / np.where(diagonal > 0, diagonal, np.inf)
+    return lambda residual: scale * residual
+
+
+def conjugate_gradients(
+    C: Array, rhs: Values, precondition: Callable[[Values], Values] | None = None
+) -> Rounds:
+    """Each round moves along a new direction that undoes none of the earlier ones.
+
+    C may be singular, provided that the equations have a solution.
+    """
+    precondition = precondition or jacobi(C)
+    x, residual = np.zeros(len(rhs)), rhs
+    direction = precondition(residual)
+    progress_left = residual @ direction
+    while progress_left > 0:
+        change = C @ direction
+        if (curvature := direction @ change) <= 0:
+            return
+        length = progress_left / curvature
+        x, residual = x + length * direction, residual - length * change
+        yield x, residual
+        guess = precondition(residual)
+        before, progress_left = progress_left, residual @ guess
+        direction = guess + progress_left / before * direction
+
+
+def gauss_seidel(C: Array, rhs: Values, together: Positions | Sequence[int] = ()) -> Rounds:
+    """Each round solves every equation in turn for its own unknown, with the latest values.
+
+    The equations `together` come last, and are solved as one block.
+    """
+    C, block = sparse.csr_array(C), np.array(together, dtype=int)
+    singles = others(block, len(rhs))
+    singles = singles[C.diagonal()[singles] > 0]
+    lower = sparse.tril(C[singles][:, singles], format="csr")
+    inverse = np.linalg.pinv(to_dense(C[block][:, block]), rcond=1e-12, hermitian=True)
+    x = np.zeros(len(rhs))
+    while True:
+        x = x.copy()
+        x[singles] += sparse.linalg.spsolve_triangular(lower, (rhs - C @ x)[singles])
+        x[block] += inverse @ (rhs - C @ x)[block]
+        yield x, rhs - C @ x
+
+
+def iterate(
+    C: Array, rhs: Values, rounds: Rounds, tolerance: float = TOLERANCE
+) -> tuple[Values, Convergence]:
+    """Run the rounds until the residual is small, and refuse to return before it is."""
+    size = float(np.linalg.norm(rhs))
+    if size == 0:
+        return np.zeros(len(rhs)), Convergence((0.0,))
+    residuals: list[float] = []
+    with progress("Solving", unit="rounds") as advance:
+        for (x, residual), _ in zip(rounds, range(MOST_ROUNDS), strict=False):
+            residuals.append(float(np.linalg.norm(residual)) / size)
+            if residuals[-1] <= tolerance:
+                # A residual that is updated round by round drifts, so work out the true one.
+                residuals[-1] = float(np.linalg.norm(rhs - C @ x)) / size
+                if residuals[-1] <= tolerance:
+                    return x, Convergence(tuple(residuals))
+            advance(1)
+    raise BvlabError(
+        f"The iteration did not converge: after {len(residuals):,} rounds the relative residual "
+        f"is {residuals[-1] if residuals else 1:.1e}, and {tolerance:.0e} is needed. Look for "
+        "nearly confounded effects or a correlation near ±1, or use solver='direct'."
+    )

@@ -1,0 +1,128 @@
+"""Choosing the order in which sparse equations are absorbed, from their pattern alone.
+
+Each pass takes equations that have few neighbours and do not touch each other. Absorbing one
+links all of its neighbours (fill-in), so the rest grow denser, until LAPACK on the remaining
+core is faster than another pass.
+
+The pattern is worked out apart from the numbers on purpose. In maternal models some fill-in
+cancels to exactly zero, scipy would drop it, and the inverse is not zero there.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from bvlab.base.progress import progress
+from bvlab.linalg.arrays import Array, Positions, others, pairs_within
+
+# Rough costs in nanoseconds. Only their ratios matter, and they affect speed alone.
+COST_OF_PASS, COST_OF_CELL, COST_OF_PAIR, COST_OF_CORE_CELL = 500_000, 10, 40, 0.04
+MOST_PAIRS_KEPT = 5_000_000
+
+Updates = tuple[Positions, Positions, Positions]
+
+
+def next_pass(pattern: Array) -> Positions:
+    """Equations that can be absorbed together; none, once that has stopped paying."""
+    size = pattern.shape[0]
+    if size == 0:
+        return np.arange(0)
+    degree = np.diff(pattern.indptr)
+    shuffled = np.random.default_rng(0).permutation(size)
+    candidates = shuffled[degree[shuffled] <= min(np.quantile(degree, 0.5), 2 * degree.min() + 8)]
+    candidates = candidates[np.argsort(degree[candidates], kind="stable")]
+    links = sparse.coo_array(pattern[candidates][:, candidates])
+    better, worse = links.row[links.row < links.col], links.col[links.row < links.col]
+    # Take each candidate that has no better neighbour, drop its neighbours, and look again.
+    taken, undecided = np.zeros((2, len(candidates)), bool)
+    undecided[:] = True
+    while undecided.any():
+        winners = undecided.copy()
+        winners[worse] = False
+        taken |= winners
+        undecided &= ~winners
+        undecided[worse[winners[better]]] = False
+        open_links = undecided[better] & undecided[worse]
+        better, worse = better[open_links], worse[open_links]
+    chosen = np.sort(candidates[taken])
+    pairs = np.sum(degree[chosen].astype(float) ** 2) / 2
+    cost = COST_OF_PASS + COST_OF_CELL * pattern.nnz + COST_OF_PAIR * pairs
+    return chosen if cost < COST_OF_CORE_CELL * len(chosen) * size**2 else chosen[:0]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Where every number of a factorisation is kept.
+
+    Equations are renumbered by `rank`, and pass p absorbs those from `bounds[p]` up to
+    `bounds[p + 1]`. One flat array holds the upper triangle: first the absorbed rows, laid out
+    as `slots` is, each starting with its pivot; then the dense core.
+    """
+
+    rank: Positions
+    bounds: Positions
+    slots: Array
+
+    @classmethod
+    def of(cls, matrix: Array) -> "Plan":
+        n = matrix.shape[0]
+        pattern = sparse.csr_array(matrix, dtype=bool) + sparse.eye_array(n, dtype=bool)
+        left = np.arange(n, dtype=np.int32)
+        passes, rows = [], [sparse.csr_array((0, n), dtype=bool)]
+        with progress("Ordering", n, "equations") as advance:
+            while (chosen := next_pass(pattern)).size:
+                kept, taken = others(chosen, len(left)), pattern[chosen]
+                passes.append(left[chosen])
+                cells = taken.data, left[taken.indices], taken.indptr
+                rows.append(sparse.csr_array(cells, shape=(len(chosen), n)))
+                links = taken[:, kept]
+                pattern, left = pattern[kept][:, kept] + links.T.tocsr() @ links, left[kept]
+                advance(len(chosen))
+        order = np.concatenate([*passes, left])
+        slots = sparse.vstack(rows, format="csr")[:, order].sorted_indices().astype(np.int64)
+        slots.data = np.arange(1, slots.nnz + 1)  # from 1, so that 0 means "not in the pattern"
+        return cls(np.argsort(order), np.cumsum([0, *map(len, passes)]), slots)
+
+    @property
+    def absorbed(self) -> int:
+        return int(self.bounds[-1])
+
+    @property
+    def core(self) -> int:
+        return len(self.rank) - self.absorbed
+
+    def locate(self, i: Positions, j: Positions) -> Positions:
+        """The places of cells (i, j), renumbered and with i ≤ j, in the flat array."""
+        places = (i.astype(np.int64) - self.absorbed) * self.core + j
+        places += self.slots.nnz - self.absorbed
+        if (early := np.flatnonzero(i < self.absorbed)).size:
+            places[early] = self.slots[i[early], j[early]] - 1
+            if places.min() < 0:
+                raise IndexError("A cell outside the planned pattern was asked for.")
+        return places
+
+    def updates(self, number: int) -> Iterable[Updates]:
+        """For one pass: the places of cells (k, i) and (k, j), and of the (i, j) they change."""
+        return self._kept[number] if self._kept else self._updates(number)
+
+    def _updates(self, number: int) -> Iterable[Updates]:
+        starts = self.slots.indptr[self.bounds[number] : self.bounds[number + 1] + 1]
+        for a, b in pairs_within(starts[:-1] + 1, starts[1:]):
+            yield a, b, self.locate(self.slots.indices[a], self.slots.indices[b])
+
+    @cached_property
+    def _kept(self) -> list[list[Updates]]:
+        """Finding the places takes longer than using them, so keep them if they are few."""
+        if np.sum(np.diff(self.slots.indptr).astype(float) ** 2) / 2 > MOST_PAIRS_KEPT:
+            return []
+        return [list(self._updates(number)) for number in range(len(self.bounds) - 1)]
+
+    @cached_property
+    def passes(self) -> list[tuple[slice, slice]]:
+        """Each pass's equations, and the places of their rows."""
+        starts = self.slots.indptr
+        return [(slice(a, b), slice(starts[a], starts[b])) for a, b in pairwise(self.bounds)]

@@ -1,0 +1,111 @@
+"""What a pedigree's table says of each animal beyond its parents: sex, birth, groups, markers."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.errors import BvlabError, refuse, suggestion
+from bvlab.linalg.arrays import Positions
+from bvlab.pedigree.gametes import ALLELES
+from bvlab.pedigree.groups import Grouping
+from bvlab.pedigree.lineage import UNKNOWN, Lineage
+from bvlab.pedigree.parse import SIDES, Parsed
+from bvlab.tables.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """One row of `columns` for each animal, and its `row` in `table`, or −1 if it was added.
+
+    `conflicts` lists, by column, where an animal's repeated rows disagree. That is an error only
+    once the column is used, because the table may hold repeated records as well.
+    """
+
+    columns: pd.DataFrame
+    table: Table
+    row: Positions
+    conflicts: Mapping[str, list[str]]
+
+    @classmethod
+    def of(cls, table: Table, parsed: Parsed, missing: Collection[str]) -> "Details":
+        animal, ids = parsed.animal_of_row, parsed.lineage.ids
+        paired = [
+            str(name) for name in table.frame.columns if str(name).startswith(("sire_", "dam_"))
+        ]
+        columns, conflicts = {}, {}
+        for name in [*filter(table.find, ["sex", "born"]), *paired]:
+            codes, texts = table.text(name, missing)
+            stated = np.flatnonzero(codes != UNKNOWN)
+            source = _first_rows(animal, stated, len(ids))
+            chosen = np.append(codes, UNKNOWN)[source]
+            columns[name] = pd.Categorical.from_codes(chosen, texts)
+            conflicts[name] = [
+                f"{table.where([source[animal[row]], row])}: {ids[animal[row]]!r} has {name} "
+                f"{texts[chosen[animal[row]]]!r} on one and {texts[codes[row]]!r} on the other. "
+                "Make them agree."
+                for row in stated[codes[stated] != chosen[animal[stated]]][:100]
+            ]
+        row = _first_rows(animal, np.arange(len(table)), len(ids))
+        origin = Table(pd.DataFrame(), table.source, table.lines)  # all that messages need
+        return cls(pd.DataFrame(columns, index=range(len(ids))), origin, row, conflicts)
+
+    def take(self, animals: Positions) -> "Details":
+        """The details of the animals at these positions; −1 gives an animal with none."""
+        columns = self.columns.reindex(animals).reset_index(drop=True)
+        return Details(columns, self.table, np.append(self.row, UNKNOWN)[animals], self.conflicts)
+
+    def where(self, animal: int) -> str:
+        row = self.row[animal]
+        return "The pedigree" if row == UNKNOWN else self.table.where(row)
+
+    @property
+    def pairs(self) -> list[str]:
+        """Every N for which there are columns sire_N and dam_N."""
+        names = [name.removeprefix("sire_") for name in self.columns if name.startswith("sire_")]
+        return [name for name in names if f"dam_{name}" in self.columns]
+
+    def pair(self, name: str) -> tuple[Positions, pd.Index]:
+        """The columns sire_N and dam_N, as positions among their sorted texts."""
+        name = next((pair for pair in self.pairs if pair.casefold() == name.casefold()), name)
+        if name not in self.pairs:
+            raise BvlabError(
+                f"{self.table.source or 'The pedigree'} needs the columns sire_{name} and "
+                f"dam_{name}. Add them, or name a pair that it has. {suggestion(name, self.pairs)}"
+            )
+        refuse(problem for side in SIDES for problem in self.conflicts.get(f"{side}_{name}", []))
+        sides = [
+            self.columns[f"{side}_{name}"].cat.remove_unused_categories().cat for side in SIDES
+        ]
+        levels = pd.Index(sorted({*sides[0].categories, *sides[1].categories}), dtype=object)
+        codes = [np.append(levels.get_indexer(s.categories), UNKNOWN)[s.codes] for s in sides]
+        return np.column_stack(codes), levels
+
+    def grouping(self, lineage: Lineage, name: str) -> Grouping:
+        codes, levels = self.pair(name)
+        refuse(
+            f"{self.where(i)}: {lineage.ids[i]!r} has the known {SIDES[side]} "
+            f"{lineage.ids[lineage.parents[i, side]]!r} and also {SIDES[side]}_{name} "
+            f"{levels[codes[i, side]]!r}. Groups are for unknown parents: clear one of the two."
+            for i, side in np.argwhere((codes != UNKNOWN) & (lineage.parents != UNKNOWN))
+        )
+        return Grouping(levels.rename("group"), codes)
+
+    def marker(self, lineage: Lineage, name: str) -> Positions:
+        """The allele that each parent passed on: 0 for p, 1 for m, and −1 if unknown."""
+        codes, levels = self.pair(name)
+        passed = np.append(pd.Index(ALLELES).get_indexer(levels.str.lower()), UNKNOWN)[codes]
+        refuse(
+            f"{self.where(i)}: {SIDES[side]}_{name} of {lineage.ids[i]!r} is "
+            f"{levels[codes[i, side]]!r}. Write p or m for the parent's paternal or maternal "
+            "allele, or leave it empty if that is not known."
+            for i, side in np.argwhere((codes != UNKNOWN) & (passed == UNKNOWN))
+        )
+        return passed
+
+
+def _first_rows(animal: Positions, rows: Positions, count: int) -> Positions:
+    first = np.full(count, UNKNOWN)
+    first[animal[rows[::-1]]] = rows[::-1]
+    return first

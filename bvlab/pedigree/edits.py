@@ -1,0 +1,61 @@
+"""New pedigrees from old: a subset, further founders, phantom dams."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.errors import refuse
+from bvlab.linalg.arrays import Positions
+from bvlab.pedigree.details import Details
+from bvlab.pedigree.lineage import DAM, UNKNOWN, Lineage, generations, renumbered
+
+Parts = tuple[Lineage, Details]
+
+
+def phantom_names(ids: pd.Index) -> pd.Index:
+    return pd.Index([f"dam of {animal}" for animal in ids.tolist()], dtype=object, name="animal")
+
+
+def subset(lineage: Lineage, details: Details, animals: Positions) -> Parts:
+    """Only these animals, in order. A parent who is left out becomes unknown."""
+    parents = renumbered(lineage.parents, animals)
+    return Lineage(lineage.ids[animals], parents, generations(parents)), details.take(animals)
+
+
+def with_founders(lineage: Lineage, details: Details, ids: pd.Index) -> Parts:
+    """Further animals at the end, with unknown parents."""
+    n, new = len(lineage), len(ids)
+    parents = np.vstack([lineage.parents, np.full((new, 2), UNKNOWN)])
+    generation = np.append(lineage.generation, np.zeros(new, int))
+    joined = pd.Index(np.concatenate([lineage.ids, ids]), dtype=object, name="animal")
+    positions = np.append(np.arange(n), np.full(new, UNKNOWN))
+    return Lineage(joined, parents, generation), details.take(positions)
+
+
+def with_phantom_dams(lineage: Lineage, details: Details, animals: Positions) -> Parts:
+    """Give each of these animals that has no dam one of its own, just before it.
+
+    She takes over the group of the unknown dam, for both of her own parents.
+    """
+    n = len(lineage)
+    orphans = np.unique(animals[lineage.parents[animals, DAM] == UNKNOWN])
+    names = phantom_names(lineage.ids[orphans])
+    refuse(
+        f"{details.where(i)}: the id {lineage.ids[i]!r} is needed for a phantom dam. Rename this "
+        "animal, or enter it as that dam."
+        for i in np.flatnonzero(lineage.ids.isin(names))
+    )
+    extended, details = with_founders(lineage, details, names)
+    dams = np.arange(n, n + len(orphans))
+    parents, columns = extended.parents.copy(), details.columns.copy()
+    parents[orphans, DAM] = dams
+    for name in details.pairs:
+        sire, dam = (
+            columns[f"{side}_{name}"].to_numpy(object, copy=True) for side in ("sire", "dam")
+        )
+        sire[dams] = dam[dams] = dam[orphans]
+        dam[orphans] = None
+        columns[f"sire_{name}"], columns[f"dam_{name}"] = pd.Categorical(sire), pd.Categorical(dam)
+    order = np.insert(np.arange(n), orphans, dams)
+    return subset(replace(extended, parents=parents), replace(details, columns=columns), order)
