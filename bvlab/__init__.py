@@ -3,5 +3,11 @@
 from importlib import import_module
 
 from bvlab.base import drawing
+from bvlab.base.errors import BvlabError
+from bvlab.base.report import quietly
+from bvlab.model import QTL, Constraint, Genetic, Model, Random
+from bvlab.pedigree import Pedigree
+
+__all__ = ["QTL", "BvlabError", "Constraint", "Genetic", "Model", "Pedigree", "Random", "quietly"]
 
 drawing.load_views_with(lambda: import_module("bvlab.views"))

@@ -13,8 +13,15 @@ from bvlab.pedigree.lineage import DAM, UNKNOWN, Lineage, generations, renumbere
 Parts = tuple[Lineage, Details]
 
 
-def phantom_names(ids: pd.Index) -> pd.Index:
-    return pd.Index([f"dam of {animal}" for animal in ids.tolist()], dtype=object, name="animal")
+def phantom_names(lineage: Lineage, details: Details, animals: Positions) -> pd.Index:
+    """`dam of X` for each animal X, provided that no real animal has that id."""
+    names = pd.Index([f"dam of {animal}" for animal in lineage.ids[animals].tolist()], dtype=object)
+    refuse(
+        f"{details.where(i)}: the id {lineage.ids[i]!r} is needed for a phantom dam. Rename this "
+        "animal, or enter it as that dam."
+        for i in np.flatnonzero(lineage.ids.isin(names))
+    )
+    return names
 
 
 def subset(lineage: Lineage, details: Details, animals: Positions) -> Parts:
@@ -40,12 +47,7 @@ def with_phantom_dams(lineage: Lineage, details: Details, animals: Positions) ->
     """
     n = len(lineage)
     orphans = np.unique(animals[lineage.parents[animals, DAM] == UNKNOWN])
-    names = phantom_names(lineage.ids[orphans])
-    refuse(
-        f"{details.where(i)}: the id {lineage.ids[i]!r} is needed for a phantom dam. Rename this "
-        "animal, or enter it as that dam."
-        for i in np.flatnonzero(lineage.ids.isin(names))
-    )
+    names = phantom_names(lineage, details, orphans)
     extended, details = with_founders(lineage, details, names)
     dams = np.arange(n, n + len(orphans))
     parents, columns = extended.parents.copy(), details.columns.copy()

@@ -50,5 +50,9 @@ def gamete_flow(lineage: Lineage, passed: Positions, rate: Number, engine: Engin
         chances = np.repeat(weights[p], 2, axis=1) * np.tile(weights[m], 2)
         f[born] = (chances * relatives.between(x.ravel(), y.ravel()).reshape(-1, 4)).sum(axis=1)
         relatives.add(gametes, D[gametes])
+    return GeneFlow(gamete_labels(lineage), parents, weights, D, ones, f)
+
+
+def gamete_labels(lineage: Lineage) -> pd.Index:
     labels = [f"{animal}:{allele}" for animal in lineage.ids.tolist() for allele in ALLELES]
-    return GeneFlow(pd.Index(labels, dtype=object, name="gamete"), parents, weights, D, ones, f)
+    return pd.Index(labels, dtype=object, name="gamete")

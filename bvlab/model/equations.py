@@ -1,0 +1,141 @@
+"""The mixed-model equations, at any stage of absorption."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.errors import BvlabError, check_choice, counted
+from bvlab.linalg import render
+from bvlab.linalg.arrays import Array, Values, nonzeros, others, to_dense
+from bvlab.linalg.elimination import absorb, recover
+from bvlab.linalg.engines import SPARSE, engine_of
+from bvlab.linalg.iterative import Convergence, conjugate_gradients, iterate
+from bvlab.linalg.labels import Key
+from bvlab.linalg.matrix import Matrix
+from bvlab.model.fit import Fit
+from bvlab.model.stage import Stage
+from bvlab.pedigree.pedigree import Animals
+
+MOST_SOLVED_DIRECTLY = 5000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Equations:
+    """C θ = rhs, labelled by effect, trait and level.
+
+    With one trait, both sides are multiplied by the residual variance, as in the textbooks.
+    """
+
+    stage: Stage
+    coefficients: Array
+    right_hand_side: Values
+
+    def __len__(self) -> int:
+        return len(self.right_hand_side)
+
+    @property
+    def C(self) -> Matrix:
+        return Matrix(self.coefficients, self.stage.labels, self.stage.labels, "C")
+
+    @property
+    def rhs(self) -> Matrix:
+        return Matrix.column(self.right_hand_side, self.stage.labels, "rhs")
+
+    def absorb(
+        self, animals: Animals | None = None, *, equations: Iterable[Key] | str = ()
+    ) -> "Equations":
+        """Fewer equations with the same solutions; `solve` recovers the absorbed ones.
+
+        It takes out all the genetic equations of `animals`, and those that `equations` picks by
+        label, such as ["sex", ("direct", "3")]. With neither, it takes out the non-parents.
+        """
+        stage, out = self.stage, self.stage.choose(animals, equations)
+        C, rhs, elimination = absorb(
+            stage.engine, self.coefficients, self.right_hand_side, out, stage.dependent
+        )
+        return Equations(stage.without(out, elimination), C, rhs)
+
+    def solve(self, *, solver: str | None = None) -> Fit:
+        """Solutions for all of the model's unknowns. `solver` is "direct" or "iterative"."""
+        stage, C, rhs = self.stage, self.coefficients, self.right_hand_side
+        if not len(stage.design.observations):
+            raise BvlabError(
+                "This model has no records. Give it `records` and `residual` to solve it."
+            )
+        if solver is None:
+            large = stage.engine is SPARSE and len(self) > MOST_SOLVED_DIRECTLY
+            solver = "iterative" if large else "direct"
+        check_choice("solver", solver, ["direct", "iterative"])
+        convergence: Convergence | None = None
+        if solver == "direct":
+            free, solution = others(stage.dependent, len(self)), stage.engine.zeros(len(self))
+            solution[free] = stage.engine.factor(C[free][:, free]).solve(rhs[free])
+        elif stage.engine.exact:
+            raise BvlabError(
+                "Iteration is never exact. Leave out exact=True, or solver='iterative'."
+            )
+        else:
+            solution, convergence = iterate(C, rhs, conjugate_gradients(C, rhs))
+        estimates = stage.estimability.settle(recover(stage.eliminations, solution))
+        stage.estimability.report.announce()
+        return Fit(stage, C, estimates, convergence)
+
+    def solution(self) -> Matrix:
+        """θ̂ for just the unknowns of these equations, as a column."""
+        return Matrix.column(
+            self.stage.project(self.solve().estimates), self.stage.labels, "solution"
+        )
+
+    def lagrange(self) -> "Bordered":
+        """These equations with one Lagrange multiplier for each constraint, given or chosen."""
+        stage, n = self.stage, len(self)
+        values, i, j = nonzeros(K := stage.estimability.all_constraints)
+        if (gone := np.setdiff1d(np.append(j, stage.estimability.dependent), stage.kept)).size:
+            raise BvlabError(
+                f"A constraint needs {stage.design.describe(gone[0])}, which has been absorbed. "
+                "Keep it in the equations."
+            )
+        i, j, size = n + i, np.searchsorted(stage.kept, j), n + K.shape[0]
+        C = stage.engine.matrix(
+            (size, size), nonzeros(self.coefficients), (values, i, j), (values, j, i)
+        )
+        trait = stage.design.traits[0] if len(stage.design.traits) == 1 else ""
+        multipliers = [("multiplier", trait, str(k + 1)) for k in range(K.shape[0])]
+        labels = pd.MultiIndex.from_tuples([*stage.labels, *multipliers], names=stage.labels.names)
+        rhs = np.append(self.right_hand_side, stage.engine.zeros(K.shape[0]))
+        return Bordered(Matrix(C, labels, labels, "C"), Matrix.column(rhs, labels, "rhs"))
+
+    def __repr__(self) -> str:
+        return counted(len(self), "equation")
+
+    def _repr_html_(self) -> str:
+        return _side_by_side(repr(self), self.C, self.right_hand_side)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bordered:
+    """[C K′; K 0] [θ; multipliers] = [rhs; 0], which has just one solution."""
+
+    C: Matrix
+    rhs: Matrix
+
+    def solution(self) -> Matrix:
+        values = engine_of(self.C.values).solve(self.C.values, to_dense(self.rhs.values)[:, 0])
+        return Matrix.column(values, self.C.rows, "solution")
+
+    def __repr__(self) -> str:
+        return f"{counted(len(self.C.rows), 'equation')}, with Lagrange multipliers"
+
+    def _repr_html_(self) -> str:
+        return _side_by_side(repr(self), self.C, to_dense(self.rhs.values)[:, 0])
+
+
+def _side_by_side(title: str, C: Matrix, rhs: Values) -> str:
+    n = len(rhs)
+    both = engine_of(C.values).matrix(
+        (n, n + 1), nonzeros(C.values), (rhs, np.arange(n), np.array(n))
+    )
+    columns = C.rows.insert(n, ("=", C.rows[0][1] if n else "", "rhs"))
+    return render.as_html(title, both, C.rows, columns)

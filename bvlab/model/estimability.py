@@ -1,0 +1,185 @@
+"""What the records cannot tell apart, and which of the many solutions to report.
+
+The equations are singular exactly where columns of [X, ZQ] depend on each other. Each such
+dependency is a direction in which θ can move without changing any fitted value. So the solvers
+may find any solution at all, and it is then moved along those directions to meet the constraints.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from bvlab.base.errors import BvlabError, counted, listing
+from bvlab.base.report import Note, Report
+from bvlab.linalg.arrays import Array, Positions, Values, nonzeros, others, to_dense
+from bvlab.linalg.engines import Engine, stack, transposed
+from bvlab.model.design import Design, Effect
+
+GROUPS_AT_ONCE = 8
+NEGLIGIBLE = 1e-7
+
+
+class Estimability:
+    """`N` has one column for each direction, and 1 at the `dependent` unknown that it ends in.
+
+    `K` holds the given constraints, less any that repeat others. They use up the directions
+    `released`; the dependent unknowns of the other directions are `zeroed`.
+    """
+
+    def __init__(self, design: Design, engine: Engine, W: Array, H: Array) -> None:
+        self.design, self.engine = design, engine
+        p = design.fixed
+        self._inheritance = (H[:, :p], H[:, p:]) if design.groups.size else None
+        self.N, self.dependent = engine.dependencies(self._gram(W))
+        self.K, self.released = self._constrain()
+        self.zeroed = self.dependent[others(self.released, len(self.dependent))]
+
+    def carry(self, change: Values) -> Values:
+        """A change in the fixed unknowns, extended to all of θ: animals move with their groups."""
+        if self._inheritance is None:
+            random = self.engine.zeros(self.design.size - len(change), *change.shape[1:])
+        else:
+            from_groups, L = self._inheritance
+            random = self.engine.substitute(L, -np.asarray(from_groups @ change))
+        return np.concatenate([change, random])
+
+    def gather(self, functions: Values) -> Values:
+        """The transpose of `carry`: how functions of θ depend on the fixed unknowns."""
+        fixed, random = functions[: self.design.fixed], functions[self.design.fixed :]
+        if self._inheritance is None:
+            return fixed
+        from_groups, L = self._inheritance
+        return fixed - np.asarray(
+            from_groups.T @ self.engine.substitute(L, random, transposed=True)
+        )
+
+    def group_columns(self) -> Iterator[tuple[Positions, Values]]:
+        """A few groups at a time, with their columns of [I; Q]."""
+        groups = self.design.groups
+        for start in range(0, len(groups), GROUPS_AT_ONCE):
+            chosen = groups[start : start + GROUPS_AT_ONCE]
+            yield chosen, self.carry(to_dense(self.engine.selection(chosen, self.design.fixed).T))
+
+    def _gram(self, W: Array) -> Array:
+        """[X, ZQ]′[X, ZQ], with no more of Q in memory than a few columns."""
+        p = self.design.fixed
+        X, cells = W[:, :p], []
+        for chosen, columns in self.group_columns():
+            values, i, j = nonzeros(self.gather(np.asarray(W.T @ (W @ columns))))
+            outside = i < self.design.groups[0]
+            cells += [(values, i, chosen[j]), (values[outside], chosen[j[outside]], i[outside])]
+        return transposed(X) @ X + self.engine.matrix((p, p), *cells)
+
+    def _constrain(self) -> tuple[Array, Positions]:
+        """Each constraint must stop a direction of its own; the earliest one that it can."""
+        sums, engine = self.design.constraints, self.engine
+        K = engine.matrix(
+            (len(sums), self.design.fixed), *((1, np.array(i), s) for i, s in enumerate(sums))
+        )
+        needed = others(engine.dependencies(K @ transposed(K))[1], len(sums))
+        movement, released = to_dense(K[needed] @ self.N).copy(), []
+        for i, row in enumerate(movement):
+            if not (moved := np.flatnonzero(abs(row) > NEGLIGIBLE)).size:
+                raise BvlabError(self._restricts_something_estimable(needed[: i + 1]))
+            released.append(moved[0])
+            movement[i + 1 :] -= np.outer(movement[i + 1 :, moved[0]] / row[moved[0]], row)
+        return K[needed], np.array(released, dtype=int)
+
+    def _restricts_something_estimable(self, numbers: Positions) -> str:
+        *earlier, last = (self.design.constraints[number] for number in numbers)
+        alone = not earlier or self.estimable(np.bincount(last, minlength=self.design.size))
+        return (
+            f"The constraint {' + '.join(map(self.design.describe, last))} = 0"
+            f"{'' if alone else ', together with those before it,'} restricts something that the "
+            "records can estimate, so it would change the breeding values. Remove it; "
+            "model.confounding() shows where a constraint is needed."
+        )
+
+    def estimable(self, function: Values) -> bool:
+        """Whether function′θ is the same in every solution."""
+        weights = self.gather(self.engine.numbers(function))
+        size = abs(function).max() * np.ones(len(weights)) @ abs(self.N)
+        return bool(np.all(abs(self.N.T @ weights) <= (0 if self.engine.exact else 1e-9) * size))
+
+    @cached_property
+    def all_constraints(self) -> Array:
+        """K, and then one row for each unknown that bvlab sets to zero."""
+        return stack(self.engine, [self.K, self.engine.selection(self.zeroed, self.design.fixed)])
+
+    def settle(self, solution: Values) -> Values:
+        """From any solution to the one that meets the constraints."""
+        if not self.dependent.size:
+            return solution
+        fixed = solution[: self.design.fixed]
+        change = -(self.N @ fixed[self.dependent])
+        if self.released.size:
+            N = self.N[:, self.released]
+            change = change - N @ self.engine.solve(self.K @ N, self.K @ (fixed + change))
+        solution = solution + self.carry(change)
+        alone = [positions[0] for positions in self.design.constraints if len(positions) == 1]
+        solution[[*self.zeroed, *alone]] *= 0  # they are zero already, but for rounding
+        return solution
+
+    def account(self, direction: int) -> str:
+        """One dependency in words."""
+        last, involved = self.dependent[direction], nonzeros(self.N[:, [direction]])[1]
+        if len(involved) == 1:
+            return f"No record expresses {self.design.describe(last)}, so it cannot be estimated."
+        partners = []
+        for effect, run in groupby(involved[involved != last], self.design.effect_at):
+            levels = effect.levels[np.array(list(run)) - effect.start]
+            whole = len(levels) == len(effect.levels)
+            partners.append(
+                effect.title if whole else f"{effect.title} {listing(map(repr, levels), 3)}"
+            )
+        return f"{self.design.describe(last)} is confounded with {'; '.join(partners)}."
+
+    def _comparable(self, effect: Effect) -> bool:
+        """Whether every direction moves all of the effect's levels alike."""
+        values, _, direction = nonzeros(self.N[effect.span])
+        first = to_dense(self.N[[effect.start]])[0]
+        counts = np.bincount(direction)[direction]
+        return bool(
+            np.all((counts == len(effect.levels)) & (abs(values - first[direction]) < NEGLIGIBLE))
+        )
+
+    def _what_is_estimable(self) -> Iterator[str]:
+        for effect in self.design.effects:
+            if (
+                effect.start < self.design.fixed
+                and len(effect.levels) > 1
+                and nonzeros(self.N[effect.span])[0].size
+            ):
+                yield (
+                    f"Differences between levels of {effect.title} can be estimated, but no level alone."
+                    if self._comparable(effect)
+                    else f"Not every difference between levels of {effect.title} can be estimated."
+                )
+        if np.isin(self.design.groups, nonzeros(self.N)[1]).any():
+            yield "Breeding values include their groups, so they depend on the constraints too."
+
+    def confounding(self) -> Report:
+        accounts = map(self.account, range(len(self.dependent)))
+        return Report(map(Note, [*accounts, *self._what_is_estimable()]))
+
+    @cached_property
+    def report(self) -> Report:
+        """Which levels were set to zero, and why."""
+        if not self.zeroed.size:
+            return Report()
+        chosen = listing(map(self.design.describe, self.zeroed[:10]), 10)
+        more = f", and {counted(len(self.zeroed) - 10, 'other')} with an estimate of 0" * (
+            len(self.zeroed) > 10
+        )
+        reasons = map(self.account, np.searchsorted(self.dependent, self.zeroed[:3]))
+        return Report(
+            [
+                Note(
+                    " ".join(
+                        [f"Set to zero: {chosen}{more}.", *reasons, *self._what_is_estimable()]
+                    )
+                )
+            ]
+        )

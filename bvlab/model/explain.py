@@ -1,0 +1,116 @@
+"""What a breeding value is made of.
+
+An animal's own equations are a sum over the rows that mention it. Hold every other solution
+where it is, and each kind of row pulls the animal towards some value, with some weight.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.display import summary_html
+from bvlab.linalg.arrays import Positions, Values, nonzeros, to_dense
+from bvlab.linalg.engines import DENSE, Engine
+from bvlab.linalg.matrix import Matrix
+from bvlab.model.design import Design, Weighted
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Explanation:
+    """solution = Σ contributions = Σ weight · value, over the sources.
+
+    `contributions` and `values` have a row for each source, and a column for each of the animal's
+    effects. `values` is what a source alone suggests, or NaN where it cannot say. `weights` holds
+    a matrix for each source, and they sum to the identity.
+    """
+
+    animal: str
+    contributions: pd.DataFrame
+    values: pd.DataFrame
+    weights: Mapping[str, Matrix]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each effect and source, and one for each effect's total."""
+        effects, table = list(self.contributions), {}
+        weight = {e: "weight" if len(effects) == 1 else f"weight on {e}" for e in effects}
+        for effect in effects:
+            for source, weights in self.weights.items():
+                table[effect, source] = {
+                    "value": self.values.loc[source, effect],
+                    **{weight[other]: weights[effect, other] for other in effects},
+                    "contribution": self.contributions.loc[source, effect],
+                }
+            table[effect, "total"] = {"contribution": self.contributions[effect].sum()}
+        return pd.DataFrame(
+            list(table.values()), pd.MultiIndex.from_tuples(table, names=["effect", "source"])
+        )
+
+    def __repr__(self) -> str:
+        return f"What the breeding value of {self.animal} is made of"
+
+    def _repr_html_(self) -> str:
+        return summary_html(repr(self), self.to_frame())
+
+
+def explain(design: Design, engine: Engine, estimates: Values, animal: str | int) -> Explanation:
+    position = design.pedigree.positions(animal)[0]
+    own = np.flatnonzero(design.owner == position)
+    records, priors = design.records(engine), design.priors(engine)
+    its_record, its_row = (
+        design.observations.animal == position,
+        design.owner[design.fixed :] == position,
+    )
+    rest = estimates.copy()
+    rest[own] *= 0
+    pulls = {
+        "parent average": _pull(priors, its_row, own, rest),
+        "own records": _pull(records, its_record, own, rest),
+        "progeny": _pull(priors, ~its_row, own, rest),
+        "offspring's records": _pull(records, ~its_record, own, rest),
+    }
+    pulls = {source: pull for source, pull in pulls.items() if pull[0].any()}
+    small = engine if engine.exact else DENSE
+    total = sum(information for information, _ in pulls.values())
+    effects = pd.Index([_name(design, unknown) for unknown in own], dtype=object)
+
+    def table(rows: list[Values]) -> pd.DataFrame:
+        return pd.DataFrame(rows, index=pd.Index(list(pulls), name="source"), columns=effects)
+
+    return Explanation(
+        design.pedigree.lineage.ids[position],
+        table([small.solve(total, signal) for _, signal in pulls.values()]),
+        table([_suggested(small, *pull) for pull in pulls.values()]),
+        {
+            source: Matrix(small.convert(small.solve(total, information)), effects, effects, source)
+            for source, (information, _) in pulls.items()
+        },
+    )
+
+
+def _pull(rows: Weighted, among: Values, own: Positions, rest: Values) -> tuple[Values, Values]:
+    """Some rows' share of the animal's diagonal block, and of its adjusted right-hand side."""
+    M = rows.matrix[:, own]
+    weighted = rows.weight @ M
+    used = np.unique(nonzeros(weighted)[1])
+    used = used[among[used]]
+    left = rows.observed[used] - rows.matrix[used] @ rest
+    return to_dense(weighted[used].T @ M[used]), weighted[used].T @ left
+
+
+def _suggested(engine: Engine, information: Values, signal: Values) -> Values:
+    """The effects that one source would give. Any that it cannot tell apart are NaN."""
+    N, dependent = engine.dependencies(information)
+    free = np.setdiff1d(np.arange(len(signal)), dependent)
+    values = engine.zeros(len(signal))
+    values[free] = engine.solve(information[np.ix_(free, free)], signal[free])
+    values[nonzeros(N)[1]] = np.nan
+    return values
+
+
+def _name(design: Design, unknown: int) -> str:
+    """The effect's title, with p or m after it for a gamete."""
+    effect = design.effect_at(unknown)
+    gamete = len(effect.levels) > len(design.pedigree)
+    return effect.title + effect.levels[unknown - effect.start][-2:] * gamete

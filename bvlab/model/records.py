@@ -1,0 +1,167 @@
+"""From a table of records to the observations that a model uses."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.errors import BvlabError, counted, listing, refuse
+from bvlab.base.report import Note, Report
+from bvlab.linalg.arrays import Positions, Values
+from bvlab.pedigree import Pedigree, edits
+from bvlab.pedigree.lineage import UNKNOWN
+from bvlab.tables.table import Table
+
+Levels = tuple[Positions, pd.Index]
+"""For each row, a position among some level names; −1 is missing."""
+
+ByTrait = Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """One value y for each trait of each record in use, record by record.
+
+    `record` is its row in the table, `trait` its trait's position, and `animal` its animal's
+    position in `pedigree`, which has gained any recorded animal that it lacked. `classes` and
+    `covariates` hold the columns that the model needs, one entry for each observation.
+    """
+
+    pedigree: Pedigree
+    record: Positions
+    trait: Positions
+    animal: Positions
+    y: Values
+    classes: Mapping[str, Levels]
+    covariates: Mapping[str, Values]
+    report: Report
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    def labels(self, traits: Sequence[str]) -> pd.Index:
+        """The animal's id; then #1, #2 if it has several records, and the trait if there are several."""
+        frame = pd.DataFrame({"animal": self.animal, "record": self.record})
+        number = frame.groupby("animal")["record"].rank(method="dense").astype(int)
+        several = number.groupby(frame["animal"]).transform("max") > 1
+        parts = zip(
+            self.pedigree.lineage.ids[self.animal], several, number, self.trait, strict=True
+        )
+        texts = [
+            animal + f" #{k}" * repeated + f" {traits[t]}" * (len(traits) > 1)
+            for animal, repeated, k, t in parts
+        ]
+        return pd.Index(texts, dtype=object, name="record")
+
+
+def no_observations(pedigree: Pedigree) -> Observations:
+    none = np.zeros(0, int)
+    return Observations(pedigree, none, none, none, np.zeros(0), {}, {}, Report())
+
+
+def observe(
+    pedigree: Pedigree,
+    table: Table,
+    *,
+    traits: Sequence[str],
+    classes: ByTrait,
+    covariates: ByTrait,
+    missing: Collection[str],
+) -> Observations:
+    """Each trait needs its `classes` and `covariates`; a value that lacks one is left out."""
+    y = np.column_stack([table.numbers(trait, missing) for trait in traits])
+    levels = {name: _levels(table, name, missing) for name in _all(classes)}
+    numbers = {name: table.numbers(name, missing) for name in _all(covariates)}
+    lacking = {name: codes == UNKNOWN for name, (codes, _) in levels.items()}
+    lacking |= {name: np.isnan(values) for name, values in numbers.items()}
+    recorded = ~np.isnan(y)
+    used, notes = recorded.copy(), []
+    for name, lacks in lacking.items():
+        needed = [name in (*classes[trait], *covariates[trait]) for trait in traits]
+        lost = recorded & lacks[:, None] & needed
+        if (rows := np.flatnonzero(lost.any(axis=1))).size:
+            which = "" if all(needed) else f" for {listing(np.array(traits)[needed])}"
+            what = f"{counted(len(rows), 'record')} with no {name}{which}"
+            notes.append(Note(f"Left out {what}: {table.where(rows)}."))
+        used &= ~lost
+    refuse(
+        f"{table.source or 'The table of records'} has no usable value of {trait}. "
+        + " ".join([*(note.text for note in notes), "Check the columns that the model names."])
+        for trait, column in zip(traits, used.T, strict=True)
+        if not column.any()
+    )
+    if blank := np.count_nonzero(~recorded.any(axis=1)):
+        count = counted(int(used.any(axis=1).sum()), "record")
+        notes.append(Note(f"{count} used, {blank:,} missing."))
+    record, trait = np.nonzero(used)
+    pedigree, animal, joined = _animals(pedigree, table, record, missing)
+    return Observations(
+        pedigree,
+        record,
+        trait,
+        animal,
+        y[used],
+        {name: (codes[record], texts) for name, (codes, texts) in levels.items()},
+        {name: values[record] for name, values in numbers.items()},
+        Report([*table.report, *notes, *joined]),
+    )
+
+
+def _all(by_trait: ByTrait) -> list[str]:
+    return list(dict.fromkeys(name for columns in by_trait.values() for name in columns))
+
+
+def _levels(table: Table, name: str, missing: Collection[str]) -> Levels:
+    """A class effect's levels. "herd:year" crosses two columns, unless a column has that name."""
+    first, *crossed = [name] if table.find(name) else name.split(":")
+    codes, texts = table.text(first, missing)
+    for column in crossed:
+        inner, words = table.text(column, missing)
+        known = (codes != UNKNOWN) & (inner != UNKNOWN)
+        found, cells = pd.factorize(codes[known].astype(np.int64) * len(words) + inner[known])
+        pairs = zip(
+            texts[cells // max(len(words), 1)], words[cells % max(len(words), 1)], strict=True
+        )
+        codes, texts = (
+            np.full(len(table), UNKNOWN),
+            pd.Index([f"{a}:{b}" for a, b in pairs], dtype=object),
+        )
+        codes[known] = found
+        if texts.has_duplicates:
+            raise BvlabError(
+                f"Two different levels of {name} are both spelled {texts[texts.duplicated()][0]!r}. "
+                "Take the colons out of these columns' values."
+            )
+    return codes, texts
+
+
+def _animals(
+    pedigree: Pedigree, table: Table, rows: Positions, missing: Collection[str]
+) -> tuple[Pedigree, Positions, list[Note]]:
+    """Find the rows' animals in the pedigree, adding as founders any that it lacks."""
+    codes, ids = table.text("animal", missing)
+    codes = codes[rows]
+    refuse(
+        f"{table.where(row)}: this record names no animal. Give its id, or delete the row."
+        for row in np.unique(rows[np.append(ids == "0", True)[codes]])
+    )
+    position = pedigree.lineage.ids.get_indexer(ids)
+    strangers = position[codes] == UNKNOWN
+    if strangers.all():
+        raise BvlabError(
+            f"No recorded animal is in the pedigree. The records have ids such as "
+            f"{listing(map(repr, ids[:3]))}, and the pedigree has "
+            f"{listing(map(repr, pedigree.lineage.ids[:3]))}. Spell them the same way in both."
+        )
+    if not strangers.any():
+        return pedigree, position[codes], []
+    new = pd.unique(codes[strangers])
+    position[new] = len(pedigree) + np.arange(len(new))
+    note = Note(
+        f"Added {counted(len(new), 'recorded animal')} with no pedigree row, as founders: "
+        f"{listing(ids[new])} ({table.where(np.unique(rows[strangers]))}).",
+        warning=True,
+    )
+    extended = pedigree.derived(edits.with_founders(pedigree.lineage, pedigree.details, ids[new]))
+    return extended, position[codes], [note]

@@ -1,0 +1,171 @@
+"""A model as labelled rows with weights, and the reduced model that substitution makes of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.errors import BvlabError, counted
+from bvlab.linalg.arrays import Array, Positions, nonzeros, others, to_dense
+from bvlab.linalg.elimination import Elimination
+from bvlab.linalg.engines import transposed
+from bvlab.linalg.labels import Key
+from bvlab.linalg.matrix import Matrix
+from bvlab.model.design import Weighted
+from bvlab.model.equations import Equations
+from bvlab.model.stage import Stage
+from bvlab.pedigree.pedigree import Animals
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rows:
+    """Two kinds of row: y = Wθ + e for each record, and Hθ = φ for each random unknown.
+
+    Var(e) = R and Var(φ) = Φ. With one trait both are relative to the residual variance, as in
+    the textbooks, so R starts as I.
+    """
+
+    stage: Stage
+    records: Weighted
+    priors: Weighted
+
+    @cached_property
+    def _record_labels(self) -> pd.Index:
+        return self.stage.design.observations.labels(self.stage.design.traits)
+
+    @property
+    def _prior_labels(self) -> pd.Index:
+        return self.stage.labels[self.stage.design.fixed :]
+
+    @property
+    def W(self) -> Matrix:
+        """How much of each unknown is in each record: X and Z, side by side."""
+        return Matrix(self.records.matrix, self._record_labels, self.stage.labels, "W")
+
+    @property
+    def y(self) -> Matrix:
+        return Matrix.column(self.records.observed, self._record_labels, "y")
+
+    @property
+    def R(self) -> Matrix:
+        return Matrix(self.records.variance, self._record_labels, self._record_labels, "R")
+
+    @property
+    def H(self) -> Matrix:
+        """Each random unknown less what it inherits: [−P_b Q_b, I − P]."""
+        return Matrix(self.priors.matrix, self._prior_labels, self.stage.labels, "H")
+
+    @property
+    def Phi(self) -> Matrix:
+        """Var(φ): G₀ ⊗ D for each random term."""
+        return Matrix(self.priors.variance, self._prior_labels, self._prior_labels, "Φ")
+
+    @property
+    def A_star(self) -> Matrix:
+        """H′Φ⁻¹H: all that the equations hold apart from the records."""
+        return Matrix(self.priors.coefficients(), self.stage.labels, self.stage.labels, "A*")
+
+    def equations(self) -> Equations:
+        """(W′R⁻¹W + H′Φ⁻¹H) θ = W′R⁻¹y."""
+        C = self.records.coefficients() + self.priors.coefficients()
+        return Equations(self.stage, C, self.records.right_hand_side())
+
+    def reduce(
+        self, animals: Animals | None = None, *, equations: Iterable[Key] | str = ()
+    ) -> "Rows":
+        """The reduced model: write the chosen unknowns as θ_N = Pθ_K + φ in the records' rows.
+
+        The records then point at the parents, W* = W_K + W_N P, and φ joins their residual,
+        R* = R + W_N Φ_N W_N′. Afterwards φ̂ = Φ_N W_N′ R*⁻¹ (y − W* θ̂_K). By default the
+        non-parents go; `equations` picks others that nothing inherits from, by label.
+        """
+        engine, p = self.stage.engine, self.stage.design.fixed
+        N = self._childless(self.stage.choose(animals, equations))
+        K, y = others(N, len(self.stage.kept)), self.records.observed
+        P, Phi = -self.priors.matrix[N - p][:, K], self.priors.variance[N - p][:, N - p]
+        W_N = self.records.matrix[:, N]
+        covariance = Phi @ transposed(W_N)
+        W = self.records.matrix[:, K] + W_N @ P
+        R = self.records.variance + W_N @ covariance
+        records = Weighted(W, y, R, engine.block_inverse(R))
+        gain = covariance @ records.weight
+        backsolving = Elimination.of(
+            engine,
+            N,
+            K,
+            len(self.stage.kept),
+            c=gain @ y,
+            B=P - gain @ W,
+            V=Phi - gain @ covariance.T,
+        )
+        own, old = K[p:] - p, self.priors
+        priors = Weighted(
+            old.matrix[own][:, K],
+            old.observed[own],
+            old.variance[own][:, own],
+            old.weight[own][:, own],
+        )
+        return Rows(self.stage.without(N, backsolving), records, priors)
+
+    def _childless(self, chosen: Positions) -> Positions:
+        """Refuse unknowns that cannot be replaced by their own row of H alone."""
+        design, p = self.stage.design, self.stage.design.fixed
+        random = chosen[chosen >= p]
+        marked = np.zeros(len(self.stage.kept) - p, bool)
+        marked[random - p] = True
+        _, i, j = nonzeros(self.priors.variance)
+        mentions = np.bincount(nonzeros(self.priors.matrix)[2], minlength=len(self.stage.kept))
+        obstacles = {
+            "it is a fixed effect. Absorb it instead": chosen[chosen < p],
+            "it has progeny in the equations. Reduce them first, or absorb it instead": random[
+                mentions[random] > 1
+            ],
+            "it is correlated with another effect of the same level. Take them together": p
+            + i[marked[i] & ~marked[j]],
+        }
+        for reason, found in obstacles.items():
+            if found.size:
+                name = design.describe(self.stage.kept[found[0]])
+                raise BvlabError(f"The reduced model cannot do without {name}: {reason}.")
+        return chosen
+
+    def as_deviations(self) -> "Rows":
+        """The rows before the Q-P transformation: each animal's unknown is u − Qg, not u."""
+        engine, p = self.stage.engine, self.stage.design.fixed
+        H, groups, n = self.priors.matrix, self.stage.design.groups, len(self.stage.kept)
+        Q, i, j = nonzeros(engine.substitute(H[:, p:], -to_dense(H[:, groups])))
+        terms = self.stage.design.terms
+        genetic = np.flatnonzero((self.stage.kept >= p) & (self.stage.kept < terms[0].span.stop))
+        return self._substitute(engine.matrix((n, n), (Q, p + i, groups[j])), genetic, "_deviation")
+
+    def as_mendelian(self, animals: Animals | None = None) -> "Rows":
+        """The rows with φ as the unknown of each non-parent (or chosen one), in place of u."""
+        p, n = self.stage.design.fixed, len(self.stage.kept)
+        N = self._childless(self.stage.choose(animals, ()))
+        own = self.stage.engine.selection(N, n)
+        return self._substitute(
+            transposed(own) @ (own - self.priors.matrix[N - p]), N, "_mendelian"
+        )
+
+    def _substitute(self, inherited: Array, changed: Positions, suffix: str) -> "Rows":
+        """Write θ = θ* + inherited · θ*, where no changed unknown inherits from another."""
+        engine, n = self.stage.engine, len(self.stage.kept)
+        T, back = engine.identity(n) + inherited, engine.identity(n) - inherited
+        change = Elimination(engine.zeros(n), T, engine.matrix((n, n)), back)
+        renamed = (*self.stage.renamed, (self.stage.kept[changed], suffix))
+        return Rows(
+            replace(self.stage.without(changed[:0], change), renamed=renamed),
+            replace(self.records, matrix=self.records.matrix @ T),
+            replace(self.priors, matrix=self.priors.matrix @ T),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"{counted(self.records.matrix.shape[0], 'row')} of W and "
+            f"{self.priors.matrix.shape[0]:,} of H, in {counted(len(self.stage.kept), 'unknown')}"
+        )
+
+    def _repr_html_(self) -> str:
+        return self.W._repr_html_()

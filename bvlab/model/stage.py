@@ -1,0 +1,81 @@
+"""Where a set of rows or equations stands: which unknowns are left, and how to get the rest."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.errors import BvlabError
+from bvlab.base.report import Report
+from bvlab.linalg.arrays import Positions, Values, others
+from bvlab.linalg.elimination import Elimination
+from bvlab.linalg.engines import Engine
+from bvlab.linalg.labels import Key, locate
+from bvlab.model.design import Design
+from bvlab.model.estimability import Estimability
+from bvlab.pedigree.pedigree import Animals
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """`kept` gives each present unknown's position among all of the model's.
+
+    `renamed` lists the unknowns that now stand for something else, with a suffix for their labels.
+    """
+
+    estimability: Estimability
+    kept: Positions
+    report: Report
+    eliminations: tuple[Elimination, ...] = ()
+    renamed: tuple[tuple[Positions, str], ...] = ()
+
+    @property
+    def design(self) -> Design:
+        return self.estimability.design
+
+    @property
+    def engine(self) -> Engine:
+        return self.estimability.engine
+
+    @cached_property
+    def labels(self) -> pd.MultiIndex:
+        columns = self.design.label_columns()
+        for positions, suffix in self.renamed:
+            columns["effect"][positions] += suffix
+        return pd.MultiIndex.from_frame(pd.DataFrame(columns, dtype=object).iloc[self.kept])
+
+    @property
+    def dependent(self) -> Positions:
+        """The present unknowns that a direct solver must leave out."""
+        return np.flatnonzero(np.isin(self.kept[: self.design.fixed], self.estimability.dependent))
+
+    def choose(self, animals: Animals | None, equations: Iterable[Key] | str) -> Positions:
+        """The present unknowns that the animals own or the keys pick; by default, non-parents'."""
+        keys = [equations] if isinstance(equations, str) else list(equations)
+        pedigree, owner = self.design.pedigree, self.design.owner[self.kept]
+        wanted = np.zeros(len(pedigree) + 1, bool)  # the spare last place is for "no owner"
+        if animals is not None:
+            wanted[pedigree.positions(animals)] = True
+            if (gone := np.setdiff1d(np.flatnonzero(wanted), owner)).size:
+                raise BvlabError(
+                    f"{pedigree.lineage.ids[gone[0]]!r} has no equations left to take out. "
+                    "Leave it off the list."
+                )
+        elif not keys:
+            wanted[:-1] = ~pedigree.lineage.is_parent
+        chosen = wanted[owner]
+        if keys:
+            chosen[locate(self.labels, keys)] = True
+        return np.flatnonzero(chosen)
+
+    def without(self, out: Positions, elimination: Elimination) -> "Stage":
+        kept = self.kept[others(out, len(self.kept))]
+        return replace(self, kept=kept, eliminations=(*self.eliminations, elimination))
+
+    def project(self, solution: Values) -> Values:
+        """The present unknowns, from a solution for all of the model's."""
+        for step in self.eliminations:
+            solution = step.projection @ solution
+        return solution
