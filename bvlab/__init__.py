@@ -5,9 +5,21 @@ from importlib import import_module
 from bvlab.base import drawing
 from bvlab.base.errors import BvlabError
 from bvlab.base.report import quietly
-from bvlab.model import QTL, Constraint, Genetic, Model, Random
+from bvlab.model import QTL, Constraint, Genetic, Genomic, Model, Random
 from bvlab.pedigree import Pedigree
+from bvlab.pedigree.genotypes import Genotypes
 
-__all__ = ["QTL", "BvlabError", "Constraint", "Genetic", "Model", "Pedigree", "Random", "quietly"]
+__all__ = [
+    "QTL",
+    "BvlabError",
+    "Constraint",
+    "Genetic",
+    "Genomic",
+    "Genotypes",
+    "Model",
+    "Pedigree",
+    "Random",
+    "quietly",
+]
 
 drawing.load_views_with(lambda: import_module("bvlab.views"))

@@ -4,7 +4,7 @@ from bvlab.model.equations import Equations
 from bvlab.model.explain import Explanation
 from bvlab.model.fit import Fit
 from bvlab.model.model import Model
-from bvlab.model.parts import QTL, Constraint, Genetic, Random
+from bvlab.model.parts import QTL, Constraint, Genetic, Genomic, Random
 from bvlab.model.rows import Rows
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Explanation",
     "Fit",
     "Genetic",
+    "Genomic",
     "Model",
     "Random",
     "Rows",

@@ -2,24 +2,24 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
 from bvlab.base.errors import BvlabError, counted, listing, refuse, suggestion
-from bvlab.base.report import Note, Report
 from bvlab.linalg.arrays import Positions, Values
 from bvlab.linalg.engines import Cells, Engine
 from bvlab.model.design import Design, Effect, Term
-from bvlab.model.parts import QTL, Constraint, Genetic, Random, covariance_matrix, names
+from bvlab.model.parts import QTL, Constraint, Genetic, Genomic, Random, covariance_matrix, names
 from bvlab.model.records import ByTrait, Levels, Observations
 from bvlab.pedigree.edits import phantom_names
 from bvlab.pedigree.flow import GeneFlow, independent
 from bvlab.pedigree.gametes import gamete_labels
+from bvlab.pedigree.genotypes import Genotypes
 from bvlab.pedigree.groups import Grouping
 from bvlab.pedigree.lineage import DAM, UNKNOWN
+from bvlab.pedigree.single_step import SingleStep
 
 ONE_LEVEL = pd.Index([""], dtype=object)
 LEAST_SPREAD = 1e-4  # of a covariate, relative to its mean
@@ -67,11 +67,8 @@ class Compiler:
                 )
             self.express(self.effect(name, trait, ONE_LEVEL), only, values)
 
-    def genetic(self, genetic: Genetic) -> None:
-        pedigree = self.seen.pedigree
-        kinds = [("direct", t) for t in self.traits] + [
-            ("maternal", t) for t in self._maternal(genetic)
-        ]
+    def genetic(self, genetic: Genetic, genomic: Genomic | None) -> None:
+        pedigree, kinds = self.seen.pedigree, self._kinds(genetic)
         chosen = (
             [genetic.groups] * len(kinds) if isinstance(genetic.groups, str) else genetic.groups
         )
@@ -86,25 +83,53 @@ class Compiler:
             if name:
                 (kind, trait), grouping = kinds[k], pedigree.grouping(name)
                 groups[k] = grouping, self.effect(f"{kind}_group", trait, grouping.levels)
-        carrier = {
-            "direct": self.seen.animal,
-            "maternal": pedigree.lineage.parents[self.seen.animal, DAM],
-        }
         effects = [self.effect(kind, trait, pedigree.lineage.ids) for kind, trait in kinds]
         for effect in effects:
-            self.express(effect, carrier[effect.name])
+            self.express(effect, self._carrier(effect.name))
         G0 = covariance_matrix(genetic.covariance, "genetic covariance", [e.title for e in effects])
         flow = partial(pedigree.flow, inbreeding=genetic.inbreeding)
-        self.terms.append(Term("genetic", G0, effects, groups, flow, per_animal=1))
+        single_step = genomic and cache(
+            partial(SingleStep, pedigree, genomic.genotypes, genomic.blending)
+        )
+        self.terms.append(Term("genetic", G0, effects, groups, flow, 1, single_step))
 
-    def _maternal(self, genetic: Genetic) -> Sequence[str]:
-        maternal = names(genetic.maternal)
-        if list(maternal) != [trait for trait in self.traits if trait in maternal]:
+    def markers(self, genetic: Genetic, genotypes: Genotypes, engine: Engine) -> None:
+        """u = Za: each record holds its animal's row of Z, and each marker has G₀ / 2Σp(1 − p)."""
+        ids, effects = self.seen.pedigree.lineage.ids, []
+        Z, scale = genotypes.centred(engine)
+        for kind, trait in self._kinds(genetic):
+            rows = self.rows(trait)
+            carriers = self._carrier(kind)[rows]
+            found = np.append(genotypes.ids.get_indexer(ids), UNKNOWN)[carriers]
+            if (lacking := self.seen.animal[rows][found == UNKNOWN]).size:
+                raise BvlabError(
+                    f"Marker BLUP needs the genotypes of {'the dam of ' * (kind == 'maternal')}every "
+                    f"recorded animal, and lacks them for {listing(ids[np.unique(lacking)])}. "
+                    "solve() is single-step, which does not."
+                )
+            effects.append(self.effect(f"{kind}_marker", trait, genotypes.markers))
+            self.incidence.append(
+                (Z[found], rows[:, None], effects[-1].start + np.arange(Z.shape[1]))
+            )
+        G0 = engine.numbers(np.reshape(genetic.covariance, (len(effects), -1)))
+        self._term(
+            "genetic", (G0 / scale).tolist(), effects, partial(independent, genotypes.markers), 0
+        )
+
+    def _kinds(self, genetic: Genetic) -> list[tuple[str, str]]:
+        """The genetic effects and their traits, in the order of G₀."""
+        maternal = list(genetic.maternal)
+        if maternal != [trait for trait in self.traits if trait in maternal]:
             raise BvlabError(
                 f"List the maternal traits once each and in trait order ({listing(self.traits)}), "
                 "which is the order that the covariance matrix must have."
             )
-        return maternal
+        return [("direct", t) for t in self.traits] + [("maternal", t) for t in maternal]
+
+    def _carrier(self, kind: str) -> Positions:
+        """For each observation, the animal whose effect of this kind it shows."""
+        animal = self.seen.animal
+        return animal if kind == "direct" else self.seen.pedigree.lineage.parents[animal, DAM]
 
     def random(self, random: Random) -> None:
         traits = names(random.traits) or self.traits
@@ -118,7 +143,7 @@ class Compiler:
     def _dams(self) -> Levels:
         """Each observation's dam. An unknown one is `dam of X`, for all the records of X."""
         lineage = self.seen.pedigree.lineage
-        dam = lineage.parents[self.seen.animal, DAM]
+        dam = self._carrier("maternal")
         orphans, number = np.unique(self.seen.animal[dam == UNKNOWN], return_inverse=True)
         dam[dam == UNKNOWN] = len(lineage) + number
         levels = np.concatenate(
@@ -150,9 +175,7 @@ class Compiler:
 
     def finish(self, residual: object, constraints: Sequence[Constraint]) -> Design:
         repeats = Counter([(e.name, e.trait) for e in self.effects])
-        repeats.update(
-            (name, None) for name in ["residual", "total", *(t.name for t in self.terms)]
-        )
+        repeats.update((name, "") for name in ["residual", "total", *(t.name for t in self.terms)])
         refuse(
             f"The name {name!r} is used for two things in the model. List each column once, and "
             "give each random term and QTL a name of its own."
@@ -190,27 +213,6 @@ class Compiler:
                 if place == UNKNOWN
             )
             yield effect.start + found
-
-
-def with_dams(seen: Observations, genetic: Genetic) -> Observations:
-    """Under a maternal model, every recorded animal needs a dam to carry the effect."""
-    ids, animals = seen.pedigree.lineage.ids, seen.animal
-    orphans = np.unique(animals[seen.pedigree.lineage.parents[animals, DAM] == UNKNOWN])
-    if not genetic.maternal or not orphans.size:
-        return seen
-    who = f"{counted(len(orphans), 'recorded animal')} with no dam: {listing(ids[orphans])}"
-    if not genetic.phantom_dams:
-        note = Note(
-            f"The maternal genetic effect is left out, so Var(y) is wrong, for {who}.", warning=True
-        )
-        return replace(seen, report=Report([*seen.report, note]))
-    return replace(
-        seen,
-        pedigree=seen.pedigree.with_phantom_dams(ids[orphans]),
-        animal=animals
-        + np.searchsorted(orphans, animals, side="right"),  # each is put in just before
-        report=Report([*seen.report, Note(f"Added phantom dams for {who}.")]),
-    )
 
 
 def _in_listed_order(by_trait: ByTrait) -> list[tuple[str, str]]:

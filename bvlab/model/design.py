@@ -9,12 +9,13 @@ import pandas as pd
 
 from bvlab.base.numbers import Number
 from bvlab.linalg.arrays import Array, Positions, Values
-from bvlab.linalg.engines import Cells, Engine, sandwich
+from bvlab.linalg.engines import SPARSE, Cells, Engine, engine_of, sandwich
 from bvlab.model.records import Observations
 from bvlab.pedigree import Pedigree
 from bvlab.pedigree.flow import GeneFlow
 from bvlab.pedigree.groups import Grouping
 from bvlab.pedigree.lineage import UNKNOWN
+from bvlab.pedigree.single_step import SingleStep
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,8 @@ class Term:
     """Random effects on the same levels, with Var(φ) = covariance ⊗ D.
 
     `groups` holds, for each effect, its grouping and the unknowns of its groups, if it has any.
-    An animal owns `per_animal` of the levels: one, two gametes, or none.
+    An animal owns `per_animal` of the levels: one, two gametes, or none. `single_step` gives
+    what genotypes add to the pedigree's relationships, if there are any.
     """
 
     name: str
@@ -49,6 +51,7 @@ class Term:
     groups: Sequence[tuple[Grouping, Effect] | None]
     flow: Callable[[Engine], GeneFlow]
     per_animal: int
+    single_step: Callable[[Engine], SingleStep] | None = None
 
     @property
     def span(self) -> slice:
@@ -59,7 +62,8 @@ class Term:
 class Weighted:
     """Rows that say: matrix · θ = observed, give or take an error with this variance.
 
-    The variance is block diagonal, and `weight` is its inverse.
+    The variance is block diagonal, and `weight` is its inverse. The genomic rows are a
+    correction to others, and have a weight alone.
     """
 
     matrix: Array
@@ -98,11 +102,11 @@ class Design:
 
     @property
     def size(self) -> int:
-        return self.effects[-1].span.stop
+        return int(self.effects[-1].span.stop)
 
     @property
     def fixed(self) -> int:
-        return self.terms[0].span.start
+        return self.terms[0].effects[0].start
 
     @property
     def groups(self) -> Positions:
@@ -113,7 +117,7 @@ class Design:
     @property
     def scale(self) -> Number:
         """Variances are relative to this: the residual variance if there is only one trait."""
-        return self.residual.item() if len(self.traits) == 1 else 1  # type: ignore[no-any-return]
+        return self.residual.item() if len(self.traits) == 1 else 1
 
     def label_columns(self) -> dict[str, Values]:
         sizes = [len(effect.levels) for effect in self.effects]
@@ -175,7 +179,7 @@ class Design:
         n, variance, weight = self.size - self.fixed, [], []
         for term in self.terms:
             flow, G0 = term.flow(engine), self.relative(term.covariance, engine)
-            inverse = engine.solve(engine.convert(G0), np.eye(len(G0), dtype=int) + 0 * G0)
+            inverse = _inverse(G0)
             own = [np.arange(len(flow)) + effect.start - self.fixed for effect in term.effects]
             for i, j in np.ndindex(G0.shape):
                 variance.append((G0[i, j] * flow.D, own[i], own[j]))
@@ -183,12 +187,38 @@ class Design:
         square = engine.matrix((n, n), *variance), engine.matrix((n, n), *weight)
         return Weighted(self.H(engine), engine.zeros(n), *square)
 
+    @property
+    def genotyped(self) -> Positions:
+        """The animals that have genotypes."""
+        single_step = self.terms[0].single_step
+        return single_step(SPARSE).genotyped if single_step else np.zeros(0, int)
+
+    def genomic(self, engine: Engine) -> Weighted | None:
+        """One row for each effect of a genotyped animal, with weight G₀⁻¹ ⊗ (G⁻¹ − A₂₂⁻¹)."""
+        if (term := self.terms[0]).single_step is None:
+            return None
+        single_step = term.single_step(engine)
+        chosen = np.concatenate([effect.start + single_step.genotyped for effect in term.effects])
+        weight = np.kron(_inverse(self.relative(term.covariance, engine)), single_step.correction)
+        rows = engine.selection(chosen, self.size)
+        return Weighted(rows, engine.zeros(len(chosen)), None, engine.convert(weight))
+
     def prior_variances(self, engine: Engine) -> Values:
         """Var(θ) for each random unknown, in the units of the records."""
         return np.concatenate(
             [
-                variance * term.flow(engine).prior
+                variance
+                * (
+                    term.single_step(engine).diagonal
+                    if term.single_step
+                    else term.flow(engine).prior
+                )
                 for term in self.terms
                 for variance in engine.numbers(term.covariance).diagonal()
             ]
         )
+
+
+def _inverse(covariance: Values) -> Values:
+    engine = engine_of(covariance)
+    return engine.solve(covariance, np.asarray(engine.identity(len(covariance))))

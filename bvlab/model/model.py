@@ -1,8 +1,8 @@
 """The model as users state it, key for key as in a model file."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any, TypeVar
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,31 +14,26 @@ from bvlab.base.report import Report, quietly
 from bvlab.linalg.engines import DENSE, SPARSE, Engine, choose_engine
 from bvlab.linalg.labels import Key, locate
 from bvlab.linalg.matrix import Matrix
-from bvlab.model.compile import Compiler, with_dams
-from bvlab.model.components import components, variance_of_records
+from bvlab.model import build
+from bvlab.model.components import components, variance_of_records, with_values
 from bvlab.model.design import Design
 from bvlab.model.equations import Equations
 from bvlab.model.estimability import Estimability
 from bvlab.model.fit import Fit
-from bvlab.model.parts import QTL, Constraint, Covariance, Genetic, Names, Random, frozen, names
-from bvlab.model.records import no_observations, observe
+from bvlab.model.markers import MarkerFit
+from bvlab.model.parts import QTL, Constraint, Covariance, Genetic, Genomic, Names, Random, names
+from bvlab.model.reml.estimates import Estimates, estimate
+from bvlab.model.reml.likelihood import Likelihood
 from bvlab.model.rows import Rows
-from bvlab.model.stage import Stage
+from bvlab.model.specification import Columns, Specification, parts
 from bvlab.pedigree import Pedigree
 from bvlab.tables.table import Table
 
 METHODS = ("full", "absorbed", "reduced")
 MOST_DENSE = 150  # equations; past this the sparse engine is the faster
-KEYS = (
-    "traits", "fixed", "covariates", "residual", "genetic", "random", "qtl", "constraint",
-    "missing", "title",
-)  # fmt: skip
-
-Part = TypeVar("Part")
-Columns = Names | Mapping[str, Names]
 
 
-class Model(Frozen):
+class Model(Frozen, Specification):
     """y = fixed effects + genetic effects + other random effects + residual.
 
     `records` has a column `animal`, and those that `traits`, `fixed`, `covariates` and `random`
@@ -49,16 +44,6 @@ class Model(Frozen):
 
     pedigree: Pedigree
     table: Table | None
-    traits: tuple[str, ...]
-    fixed: tuple[str, ...] | dict[str, tuple[str, ...]]
-    covariates: tuple[str, ...] | dict[str, tuple[str, ...]]
-    residual: Covariance | None
-    genetic: Genetic
-    random: tuple[Random, ...]
-    qtl: tuple[QTL, ...]
-    constraint: tuple[Constraint, ...]
-    missing: tuple[str, ...]
-    title: str
     design: Design
     report: Report
     _estimability: dict[Engine, Estimability]
@@ -76,89 +61,38 @@ class Model(Frozen):
         random: Random | Sequence[Random] = (),
         qtl: QTL | Sequence[QTL] = (),
         constraint: Constraint | Sequence[Constraint] = (),
+        genomic: Genomic | None = None,
         missing: Sequence[str | float] = (),
         title: str = "",
     ) -> None:
         if (records is None) != (residual is None):
             raise BvlabError("`records` and `residual` go together: give both, or neither.")
+        Specification.__init__(
+            self,
+            names(traits),
+            fixed,
+            covariates,
+            residual,
+            genetic,
+            parts(random, Random),
+            parts(qtl, QTL),
+            parts(constraint, Constraint),
+            genomic,
+            names(missing),
+            title,
+        )
+        if not isinstance(pedigree, Pedigree):
+            pedigree = Pedigree(pedigree, missing=self.missing)
+        table = None if records is None else Table.of(records)
+        seen = build.observations(self, pedigree, table)
         self._set(
-            pedigree=pedigree
-            if isinstance(pedigree, Pedigree)
-            else Pedigree(pedigree, missing=names(missing)),
-            table=None if records is None else Table.of(records),
-            traits=names(traits),
-            fixed=_columns(fixed),
-            covariates=_columns(covariates),
-            residual=frozen(residual),
-            genetic=_parts([genetic], Genetic)[0],
-            random=_parts(random, Random),
-            qtl=_parts(qtl, QTL),
-            constraint=_parts(constraint, Constraint),
-            missing=names(missing),
-            title=title,
+            pedigree=pedigree,
+            table=table,
+            design=build.design(self, seen),
+            report=Report([*pedigree.report, *seen.report]),
             _estimability={},
         )
-        self._check_traits()
-        self._set(design=self._compile())
-        self._set(report=Report([*self.pedigree.report, *self.design.observations.report]))
-        self.design.observations.report.warnings.announce()
-
-    def _check_traits(self) -> None:
-        if not self.traits or len(set(self.traits)) < len(self.traits):
-            raise BvlabError("`traits` must name one or more different columns of the records.")
-        for trait in [
-            *(
-                t
-                for columns in (self.fixed, self.covariates)
-                if isinstance(columns, dict)
-                for t in columns
-            ),
-            *names(self.genetic.maternal),
-            *(trait for random in self.random for trait in names(random.traits)),
-            *(part.trait for part in (*self.qtl, *self.constraint) if part.trait is not None),
-        ]:
-            check_choice("trait", trait, self.traits)
-
-    def _by_trait(
-        self, columns: tuple[str, ...] | dict[str, tuple[str, ...]]
-    ) -> dict[str, tuple[str, ...]]:
-        return {
-            t: columns.get(t, ()) if isinstance(columns, dict) else columns for t in self.traits
-        }
-
-    def _compile(self) -> Design:
-        fixed, covariates = self._by_trait(self.fixed), self._by_trait(self.covariates)
-        if self.table is None:
-            compiler = Compiler(self.traits, no_observations(self.pedigree))
-        else:
-            classes = {
-                trait: fixed[trait]
-                + tuple(
-                    r.column
-                    for r in self.random
-                    if r.column != "dam" and trait in (r.traits or self.traits)
-                )
-                for trait in self.traits
-            }
-            seen = observe(
-                self.pedigree,
-                self.table,
-                traits=self.traits,
-                classes=classes,
-                covariates=covariates,
-                missing=self.missing,
-            )
-            compiler = Compiler(self.traits, with_dams(seen, self.genetic))
-            compiler.fixed(fixed, covariates)
-        compiler.genetic(self.genetic)
-        for random in self.random if self.table is not None else ():
-            compiler.random(random)
-        for qtl in self.qtl:
-            compiler.qtl(qtl)
-        residual = (
-            np.eye(len(self.traits), dtype=int).tolist() if self.residual is None else self.residual
-        )
-        return compiler.finish(residual, self.constraint)
+        seen.report.warnings.announce()
 
     @property
     def records(self) -> pd.DataFrame | None:
@@ -184,9 +118,8 @@ class Model(Frozen):
 
     def replace(self, **changes: Any) -> "Model":
         """A model like this one but for the given arguments."""
-        given = {"pedigree": self.pedigree, "records": self.table} | {
-            k: getattr(self, k) for k in KEYS
-        }
+        given = {field.name: getattr(self, field.name) for field in fields(Specification)}
+        given |= {"pedigree": self.pedigree, "records": self.table}
         for key in changes.keys() - given.keys():
             raise BvlabError(f"A model has no {key!r}. {suggestion(key, given)}")
         with quietly():
@@ -194,8 +127,18 @@ class Model(Frozen):
         Report(note for note in model.report.warnings if note not in self.report).announce()
         return model
 
+    def with_variances(self, variances: Mapping[str, Number]) -> "Model":
+        """A model like this one but for some of its `variances`, given by name."""
+        new = with_values(self.design, variances)
+        return self.replace(
+            genetic=replace(self.genetic, covariance=new["genetic"]),
+            random=[replace(r, covariance=new.get(r.name, r.covariance)) for r in self.random],
+            qtl=[replace(qtl, variance=new[qtl.name]) for qtl in self.qtl],
+            residual=None if self.residual is None else new["residual"],
+        )
+
     def family(self, animal: str | int, *, most: int = 12) -> "Model":
-        """The same model on one animal's closest relatives alone, so with other solutions."""
+        """The same model on one animal's closest relatives alone, without any genotypes."""
         relatives = (
             self.pedigree if str(animal) in self.pedigree.lineage.ids else self.full_pedigree
         )
@@ -207,21 +150,15 @@ class Model(Frozen):
                 raise BvlabError(f"The family of {animal!r} has no records. Choose another animal.")
             lines = None if self.table.lines is None else self.table.lines[rows]
             records = replace(self.table, frame=self.table.frame.iloc[rows], lines=lines)
-        return self.replace(pedigree=family, records=records, constraint=())
+        return self.replace(pedigree=family, records=records, constraint=(), genomic=None)
 
     def rows(self, *, engine: str | None = None, exact: bool = False) -> Rows:
         """The model as labelled rows, from which everything else is computed."""
-        design = self.design
-        chosen = choose_engine(
-            engine, exact, DENSE if design.size + len(design.observations) <= MOST_DENSE else SPARSE
-        )
-        chosen.check_size(design.size)
-        records, priors = design.records(chosen), design.priors(chosen)
-        if chosen not in self._estimability:
-            self._estimability[chosen] = Estimability(design, chosen, records.matrix, priors.matrix)
-        return Rows(
-            Stage(self._estimability[chosen], np.arange(design.size), self.report), records, priors
-        )
+        small = self.design.size + len(self.design.observations) <= MOST_DENSE
+        chosen = choose_engine(engine, exact, DENSE if small else SPARSE)
+        rows = Rows.of(self.design, chosen, self.report, self._estimability.get(chosen))
+        self._estimability[chosen] = rows.stage.estimability
+        return rows
 
     def equations(self, *, engine: str | None = None, exact: bool = False) -> Equations:
         """The full mixed-model equations."""
@@ -247,6 +184,42 @@ class Model(Frozen):
         equations = rows.equations()
         del rows  # a large herd's rows are worth freeing before the solver starts
         return (equations.absorb() if method == "absorbed" else equations).solve(solver=solver)
+
+    def marker_blup(self, *, exact: bool = False) -> MarkerFit:
+        """Solve for an effect of each marker, in place of each animal's. Blending plays no part."""
+        if self.genomic is None:
+            raise BvlabError("Marker BLUP needs genotypes. Give the model `genomic`.")
+        engine, genotypes = choose_engine(None, exact, DENSE), self.genomic.genotypes
+        design = build.design(self, self.design.observations, markers=(genotypes, engine))
+        return MarkerFit.of(
+            Rows.of(design, engine, genotypes.report).equations().solve(), genotypes
+        )
+
+    def H_inverse(self, *, exact: bool = False) -> Matrix:
+        """The single-step inverse: A⁻¹, with G⁻¹ − A₂₂⁻¹ added among the genotyped animals."""
+        if (single_step := self.design.terms[0].single_step) is None:
+            raise BvlabError("H⁻¹ needs genotypes. Give the model `genomic`.")
+        ids = self.full_pedigree.lineage.ids
+        return Matrix(single_step(choose_engine(None, exact)).inverse(), ids, ids, "H⁻¹")
+
+    def reml(self, *, method: str = "ai", rounds: int = 100) -> "Estimates[Model]":
+        """Estimate all the `variances`, starting from the model's own.
+
+        "ai" takes average-information steps, and an EM step where one fails; "em" only EM steps.
+        """
+        return estimate(self._likelihood(), method, rounds, self.with_variances)
+
+    def log_likelihood(self, variances: pd.DataFrame | None = None) -> Any:
+        """The restricted log-likelihood; or a Series, for each row of a table of `variances`."""
+        likelihood = self._likelihood()
+        if variances is None:
+            return likelihood.of({})
+        return variances.apply(lambda row: likelihood.of(dict(row)), axis=1).rename("log_likelihood")
+
+    def _likelihood(self) -> Likelihood:
+        if self.table is None:
+            raise BvlabError("Variances are estimated from records, and this model has none.")
+        return Likelihood(self.rows(engine="sparse"))
 
     def variance_of_records(self, component: str | None = None, *, exact: bool = False) -> Matrix:
         """Var(y); or the matrix, such as ZAZ′, that multiplies one of `variances` in it."""
@@ -278,31 +251,8 @@ class Model(Frozen):
         )
 
     def _repr_html_(self) -> str:
-        variances, effects = self.variances, self.design.effects
-        table = pd.DataFrame(
-            {
-                "levels": {effect.title: len(effect.levels) for effect in effects},
-                "variance": variances
-                if self.table is not None
-                else variances[: -len(self.traits) * (len(self.traits) + 1) // 2],
-            },
-        )
-        order = dict.fromkeys([*(effect.title for effect in effects), *variances.index])
-        return summary_html(
-            repr(self), table.loc[[n for n in order if n in table.index]], self.report
-        )
-
-
-def _columns(given: Columns) -> tuple[str, ...] | dict[str, tuple[str, ...]]:
-    return (
-        {str(t): names(c) for t, c in given.items()} if isinstance(given, Mapping) else names(given)
-    )
-
-
-def _parts(given: Part | Sequence[Part], kind: type[Part]) -> tuple[Part, ...]:
-    parts = tuple(given) if isinstance(given, list | tuple) else (given,)
-    for part in parts:
-        if not isinstance(part, kind):
-            name = kind.__name__
-            raise BvlabError(f"`{name.lower()}` takes bv.{name}(...), and was given {part!r}.")
-    return parts
+        levels = {effect.title: len(effect.levels) for effect in self.design.effects}
+        known = [part for part in components(self.design) if part.term or self.table is not None]
+        variances = {part.name: part.value for part in known}
+        table = pd.DataFrame({"levels": levels, "variance": variances}, list(levels | variances))
+        return summary_html(repr(self), table, self.report)

@@ -6,11 +6,13 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from bvlab.base.errors import BvlabError, counted, listing
 from bvlab.base.numbers import Number
 from bvlab.linalg.arrays import Values
 from bvlab.pedigree.gametes import check_recombination
+from bvlab.pedigree.genotypes import Genotypes
 
 Covariance: TypeAlias = Number | Sequence[Sequence[Number]]
 Names: TypeAlias = str | Sequence[str]
@@ -100,6 +102,25 @@ class Constraint:
         vars(self).update(levels=names(self.levels))
 
 
+@dataclass(frozen=True, init=False)
+class Genomic:
+    """Genotypes for some or all of the animals, which turn A⁻¹ into the single-step H⁻¹.
+
+    `blending` is the share of A₂₂ that is mixed into G, which usually has no inverse without it.
+    """
+
+    genotypes: Genotypes
+    blending: Number
+
+    def __init__(self, genotypes: Genotypes | pd.DataFrame, *, blending: Number = 0) -> None:
+        if not isinstance(blending, Real) or not 0 <= blending <= 1:
+            raise BvlabError(
+                f"`blending` is {blending!r}. Give a share from 0 to 1; 0.05 is usual."
+            )
+        parsed = genotypes if isinstance(genotypes, Genotypes) else Genotypes(genotypes)
+        vars(self).update(genotypes=parsed, blending=blending)
+
+
 def covariance_matrix(given: Any, what: str, effects: Sequence[str]) -> Values:
     """A checked covariance matrix, holding the very numbers that were given."""
     n = len(effects)
@@ -109,12 +130,11 @@ def covariance_matrix(given: Any, what: str, effects: Sequence[str]) -> Values:
             f"The {what} is {given!r}, but it covers {counted(n, 'effect')} "
             f"({listing(effects, most=8)}). Give {'one number' if n == 1 else f'{n} rows of {n}'}."
         )
-    if not all(
-        isinstance(v, Real) and not isinstance(v, bool) and abs(v) < 1e100 for v in matrix.flat
-    ):
+    numbers = all(isinstance(v, Real) and not isinstance(v, bool) for v in matrix.flat)
+    if not numbers or not all(abs(v) < 1e100 for v in matrix.flat):
         raise BvlabError(f"The {what} is {given!r}. Every entry must be a finite number.")
     V = matrix.astype(float)
-    for i in np.flatnonzero(V.diagonal() < 1e-100):
+    for i in np.flatnonzero(V.diagonal() < 1e-100).tolist():
         raise BvlabError(
             f"The {what} gives {effects[i]} a variance of {V[i, i]:g}. A variance must be above "
             "zero: use a small one, or leave the effect out of the model."
@@ -126,7 +146,7 @@ def covariance_matrix(given: Any, what: str, effects: Sequence[str]) -> Values:
             f"{matrix[i, j]} and {matrix[j, i]}. Make them equal."
         )
     if np.linalg.eigvalsh(correlations)[0] < 1e-10:
-        i, j = np.unravel_index(np.argmax(abs(np.triu(correlations, 1))), V.shape)
+        i, j = divmod(int(np.argmax(abs(np.triu(correlations, 1)))), n)
         raise BvlabError(
             f"The {what} is not positive definite: some combination of the effects would have "
             f"no variance, or less. Its strongest correlation is {correlations[i, j]:.3g}, between "

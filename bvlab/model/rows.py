@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 import pandas as pd
 
 from bvlab.base.errors import BvlabError, counted
+from bvlab.base.report import Report
 from bvlab.linalg.arrays import Array, Positions, nonzeros, others, to_dense
 from bvlab.linalg.elimination import Elimination
-from bvlab.linalg.engines import transposed
+from bvlab.linalg.engines import Engine, transposed
 from bvlab.linalg.labels import Key
 from bvlab.linalg.matrix import Matrix
-from bvlab.model.design import Weighted
+from bvlab.model.design import Design, Weighted
 from bvlab.model.equations import Equations
+from bvlab.model.estimability import Estimability
 from bvlab.model.stage import Stage
 from bvlab.pedigree.pedigree import Animals
 
@@ -30,6 +33,23 @@ class Rows:
     stage: Stage
     records: Weighted
     priors: Weighted
+    genomic: Weighted | None = None
+
+    @classmethod
+    def of(
+        cls, design: Design, engine: Engine, report: Report, known: Estimability | None = None
+    ) -> "Rows":
+        """All of a design's rows. `known` saves working out again what can be estimated."""
+        engine.check_size(design.size)
+        records, priors = design.records(engine), design.priors(engine)
+        known = known or Estimability(design, engine, records.matrix, priors.matrix)
+        return cls(
+            Stage(known, np.arange(design.size), report), records, priors, design.genomic(engine)
+        )
+
+    @property
+    def parts(self) -> list[Weighted]:
+        return [self.records, self.priors, *([self.genomic] if self.genomic else [])]
 
     @cached_property
     def _record_labels(self) -> pd.Index:
@@ -65,12 +85,11 @@ class Rows:
     @property
     def A_star(self) -> Matrix:
         """H′Φ⁻¹H: all that the equations hold apart from the records."""
-        return Matrix(self.priors.coefficients(), self.stage.labels, self.stage.labels, "A*")
+        return Matrix(_total(self.parts[1:]), self.stage.labels, self.stage.labels, "A*")
 
     def equations(self) -> Equations:
         """(W′R⁻¹W + H′Φ⁻¹H) θ = W′R⁻¹y."""
-        C = self.records.coefficients() + self.priors.coefficients()
-        return Equations(self.stage, C, self.records.right_hand_side())
+        return Equations(self.stage, _total(self.parts), self.records.right_hand_side())
 
     def reduce(
         self, animals: Animals | None = None, *, equations: Iterable[Key] | str = ()
@@ -107,23 +126,23 @@ class Rows:
             old.variance[own][:, own],
             old.weight[own][:, own],
         )
-        return Rows(self.stage.without(N, backsolving), records, priors)
+        genomic = self.genomic and replace(self.genomic, matrix=self.genomic.matrix[:, K])
+        return Rows(self.stage.without(N, backsolving), records, priors, genomic)
 
     def _childless(self, chosen: Positions) -> Positions:
         """Refuse unknowns that cannot be replaced by their own row of H alone."""
         design, p = self.stage.design, self.stage.design.fixed
-        random = chosen[chosen >= p]
-        marked = np.zeros(len(self.stage.kept) - p, bool)
+        random, kept = chosen[chosen >= p], self.stage.kept
+        marked = np.zeros(len(kept) - p, bool)
         marked[random - p] = True
-        _, i, j = nonzeros(self.priors.variance)
-        mentions = np.bincount(nonzeros(self.priors.matrix)[2], minlength=len(self.stage.kept))
+        inherited = random[abs(self.priors.matrix).sum(axis=0)[random] != 1]
+        straddling = p + np.flatnonzero(marked & (abs(self.priors.variance) @ ~marked != 0))
+        genotyped = random[np.isin(design.owner[kept[random]], design.genotyped)]
         obstacles = {
             "it is a fixed effect. Absorb it instead": chosen[chosen < p],
-            "it has progeny in the equations. Reduce them first, or absorb it instead": random[
-                mentions[random] > 1
-            ],
-            "it is correlated with another effect of the same level. Take them together": p
-            + i[marked[i] & ~marked[j]],
+            "it has progeny in the equations. Reduce them first, or absorb it": inherited,
+            "it is correlated with another effect of its level. Take both": straddling,
+            "its genotypes tie it to the other genotyped animals. Keep it": genotyped,
         }
         for reason, found in obstacles.items():
             if found.size:
@@ -155,11 +174,8 @@ class Rows:
         T, back = engine.identity(n) + inherited, engine.identity(n) - inherited
         change = Elimination(engine.zeros(n), T, engine.matrix((n, n)), back)
         renamed = (*self.stage.renamed, (self.stage.kept[changed], suffix))
-        return Rows(
-            replace(self.stage.without(changed[:0], change), renamed=renamed),
-            replace(self.records, matrix=self.records.matrix @ T),
-            replace(self.priors, matrix=self.priors.matrix @ T),
-        )
+        stage = replace(self.stage.without(changed[:0], change), renamed=renamed)
+        return Rows(stage, *(replace(part, matrix=part.matrix @ T) for part in self.parts))
 
     def __repr__(self) -> str:
         return (
@@ -169,3 +185,7 @@ class Rows:
 
     def _repr_html_(self) -> str:
         return self.W._repr_html_()
+
+
+def _total(parts: list[Weighted]) -> Array:
+    return reduce(add, (part.coefficients() for part in parts))

@@ -65,6 +65,7 @@ class Stage:
                 )
         elif not keys:
             wanted[:-1] = ~pedigree.lineage.is_parent
+            wanted[self.design.genotyped] = False  # their equations are tied to each other's
         chosen = wanted[owner]
         if keys:
             chosen[locate(self.labels, keys)] = True

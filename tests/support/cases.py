@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import bvlab as bv
-from tests.support.gls import Case
+from tests.support.gls import Case, tabular_A
 
 
 def random_pedigree(rng, size):
@@ -77,6 +77,25 @@ def random_case(seed, size=12):
     covariates = {trait: some(rng, ["age"], 0.3) for trait in traits}
     residual = random_covariance(rng, len(traits))
     return Case(pedigree, records, traits, residual, genetic, fixed, covariates, random, qtl)
+
+
+def genomic_case(seed, size=12):
+    """A case with half its animals genotyped, its `genomic` part, and its explicit H."""
+    case, rng = random_case(seed, size), np.random.default_rng(seed)
+    case.genetic |= {"groups": [], "inbreeding": True}
+    genotyped = [f"a{i}" for i in rng.permutation(size)[: size // 2]]
+    copies = rng.integers(0, 3, (len(genotyped), 30))
+    genomic = bv.Genomic(pd.DataFrame(copies).assign(animal=genotyped), blending=0.2)
+
+    def H(pedigree):
+        A, ids = tabular_A(pedigree), [row["animal"] for row in pedigree]
+        two, p = [ids.index(animal) for animal in genotyped], copies.mean(axis=0) / 2
+        A22, Z, varies = A[np.ix_(two, two)], copies - 2 * p, copies.std(axis=0) > 0
+        G = 0.8 * Z @ Z.T / (2 * p * (1 - p))[varies].sum() + 0.2 * A22
+        regression = A[:, two] @ np.linalg.inv(A22)
+        return A + regression @ (G - A22) @ regression.T
+
+    return case, genomic, H
 
 
 def model_of(case, **more):

@@ -1,0 +1,44 @@
+"""Marker BLUP: an effect for every marker, and each breeding value as their sum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.display import summary_html
+from bvlab.base.errors import counted
+from bvlab.base.report import Report
+from bvlab.model.fit import Fit
+from bvlab.pedigree.genotypes import Genotypes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MarkerFit:
+    """`effects` has a row for each marker, `breeding_values` one for each genotyped animal.
+
+    `solutions` lists every unknown, the fixed effects too.
+    """
+
+    effects: pd.DataFrame
+    breeding_values: pd.DataFrame
+    solutions: pd.DataFrame
+    report: Report
+
+    @classmethod
+    def of(cls, fit: Fit, genotypes: Genotypes) -> "MarkerFit":
+        """û = Zâ."""
+        blocks = fit.stage.design.terms[0].effects
+        titles = [effect.title.replace("_marker", "", 1) for effect in blocks]
+        a = np.column_stack([fit.estimates[effect.span] for effect in blocks])
+        Z, _ = genotypes.centred(fit.stage.engine)
+        effects = pd.DataFrame(a, genotypes.markers, titles)
+        return cls(effects, pd.DataFrame(Z @ a, genotypes.ids, titles), fit.solutions, fit.report)
+
+    def __repr__(self) -> str:
+        return (
+            f"Breeding values of {counted(len(self.breeding_values), 'animal')}, "
+            f"from the effects of {counted(len(self.effects), 'marker')}"
+        )
+
+    def _repr_html_(self) -> str:
+        return summary_html(repr(self), self.breeding_values, self.report)

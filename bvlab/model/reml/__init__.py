@@ -1,0 +1,1 @@
+"""Estimating variance components by restricted maximum likelihood."""

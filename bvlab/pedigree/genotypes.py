@@ -1,0 +1,190 @@
+"""Marker genotypes, and the relationships that they show."""
+
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.display import Frozen, summary_html
+from bvlab.base.errors import BvlabError, counted, listing, refuse
+from bvlab.base.numbers import Number
+from bvlab.base.report import Note, Report
+from bvlab.linalg.arrays import Array, Values
+from bvlab.linalg.engines import DENSE, Engine, choose_engine
+from bvlab.linalg.matrix import Matrix
+from bvlab.linalg.memory import check_fits
+from bvlab.tables.table import MISSING, Table
+
+NO_CALL, NOT_A_GENOTYPE = -1, -2
+
+
+class Genotypes(Frozen):
+    """Copies of one allele at each marker: a column `animal`, and a column of 0, 1, 2 a marker.
+
+    A single column of strings such as 0121 is one marker a digit. A missing genotype becomes the
+    marker's mean, and a marker that does not vary is dropped. Allele `frequencies` are those of
+    these animals, unless one number for all markers, or one for each, is given.
+    """
+
+    table: Table
+    missing: tuple[str, ...]
+    frequencies: Number | tuple[Number, ...] | None
+    ids: pd.Index
+    markers: pd.Index
+    copies: Values
+    report: Report
+    _given: Values | None
+
+    def __init__(
+        self,
+        table: pd.DataFrame | Table,
+        *,
+        missing: Collection[str | int] = (),
+        frequencies: Number | Sequence[Number] | None = None,
+    ) -> None:
+        table, codes = Table.of(table), tuple(map(str, missing))
+        ids = _ids(table)
+        markers, copies = _copies(table, ids, codes)
+        called = copies != NO_CALL
+        given = None if frequencies is None else _checked(frequencies, len(markers))
+        varies = copies.max(axis=0) > np.where(called, copies, 2).min(axis=0)
+        kept = varies if given is None else called.any(axis=0)
+        if not kept.any():
+            raise BvlabError("No marker varies among these animals, so G cannot be formed.")
+        notes = list(table.report)
+        if not kept.all():
+            what = counted(np.count_nonzero(~kept), "marker")
+            notes.append(Note(f"Dropped {what} with no variation: {listing(markers[~kept])}."))
+        if (gaps := np.argwhere(~called & kept)).size:
+            places = listing((f"{ids[i]} at {markers[j]}" for i, j in gaps[:3]), 3)
+            what = counted(len(gaps), "missing genotype")
+            notes.append(Note(f"Filled {what} with the marker's mean, starting with {places}."))
+        self._set(
+            table=table,
+            missing=codes,
+            frequencies=frequencies if np.ndim(frequencies) == 0 else tuple(np.ravel(frequencies)),  # type: ignore[arg-type]
+            ids=ids,
+            markers=markers[kept],
+            copies=copies[:, kept],
+            report=Report(notes),
+            _given=None if given is None else given[kept],
+        )
+
+    @property
+    def animals(self) -> list[str]:
+        return list(self.ids)
+
+    def centred(self, engine: Engine) -> tuple[Array, Number]:
+        """Z = M − 2p, and 2Σp(1 − p), which scales ZZ′ like A."""
+        engine.check_size(max(self.copies.shape))
+        check_fits(self.copies.shape, "The genotypes", "Use fewer markers or animals.")
+        called = self.copies != NO_CALL
+        means = engine.numbers((self.copies * called).sum(axis=0)) / called.sum(axis=0).tolist()
+        p = means / 2 if self._given is None else engine.numbers(self._given)
+        Z = np.where(called, engine.numbers(self.copies), means) - 2 * p
+        return Z, 2 * (p * (1 - p)).sum()
+
+    def relationships(self, engine: Engine) -> Values:
+        check_fits((len(self.ids),) * 2, "G", "Use fewer genotyped animals.", copies=8)
+        Z, scale = self.centred(engine)
+        return Z @ Z.T / scale  # type: ignore[no-any-return]
+
+    def Z(self, *, exact: bool = False) -> Matrix:
+        """The genotypes less twice their allele frequencies."""
+        engine = choose_engine(None, exact, DENSE)
+        return Matrix(engine.convert(self.centred(engine)[0]), self.ids, self.markers, "Z")
+
+    def G(self, *, exact: bool = False) -> Matrix:
+        """VanRaden's (2008) genomic relationships, G = ZZ′ / 2Σp(1 − p)."""
+        engine = choose_engine(None, exact, DENSE)
+        return Matrix(engine.convert(self.relationships(engine)), self.ids, self.ids, "G")
+
+    def G_inverse(self, *, exact: bool = False) -> Matrix:
+        """G⁻¹, or the reason why there is none. Nothing is added to G to force one."""
+        engine = choose_engine(None, exact, DENSE)
+        inverse = self.invert(self.relationships(engine), engine)
+        return Matrix(engine.convert(inverse), self.ids, self.ids, "G⁻¹")
+
+    def invert(self, G: Values, engine: Engine) -> Values:
+        """The inverse of G, blended or not."""
+        n = len(G)
+        if (rank := np.linalg.matrix_rank(G.astype(float), hermitian=True, rtol=1e-10)) < n:
+            reasons = {
+                "centring on these animals' own allele frequencies makes its rows sum to zero": self._given
+                is None,
+                "there are fewer markers than animals": len(self.markers) < n,
+                "some animals have the same genotypes": len(np.unique(self.copies, axis=0)) < n,
+            }
+            why = listing(reason for reason, holds in reasons.items() if holds)
+            raise BvlabError(
+                f"G has no inverse: its rank is {rank}, for {n} animals, because "
+                f"{why or 'some genotypes are combinations of others'}. Blend it with the "
+                "pedigree's relationships (blending = 0.05 is usual), or use marker_blup(), "
+                "which needs no inverse."
+            )
+        return engine.solve(G, engine.numbers(np.eye(n, dtype=int)))
+
+    def __repr__(self) -> str:
+        return f"Genotypes of {counted(len(self.ids), 'animal')} at {counted(len(self.markers), 'marker')}"
+
+    def _repr_html_(self) -> str:
+        first = pd.DataFrame(self.copies[:, :12], self.ids, self.markers[:12])
+        return summary_html(repr(self), first.where(first != NO_CALL), self.report)
+
+
+def _ids(table: Table) -> pd.Index:
+    codes, ids = table.text("animal")
+    refuse(
+        [
+            *(
+                f"{table.where(row)}: these genotypes name no animal. Give its id."
+                for row in np.flatnonzero(codes < 0).tolist()
+            ),
+            *(
+                f"{table.where(np.flatnonzero(codes == k))}: {ids[k]!r} is genotyped twice. Keep one row."
+                for k in np.flatnonzero(np.bincount(codes[codes >= 0]) > 1).tolist()
+            ),
+        ]
+    )
+    return pd.Index(ids[codes], dtype=object, name="animal")
+
+
+def _copies(table: Table, ids: pd.Index, missing: Collection[str]) -> tuple[pd.Index, Values]:
+    frame = table.frame.drop(columns=table.require("animal"))
+    markers, cells = [str(name) for name in frame.columns], frame.to_numpy(object)
+    if not cells.size:
+        raise BvlabError(
+            f"{table.source or 'The table'} has no genotypes. Give each marker a column."
+        )
+    words = [str(cell).strip() for cell in cells[:, 0]]
+    if len(markers) == 1 and any(len(word) > 1 and word.isdigit() for word in words):
+        length = max(map(len, words))
+        refuse(
+            f"{table.where(i)}: {ids[i]!r} has {len(word)} genotypes, and others have {length}. "
+            "If leading zeros were lost, save the column as text."
+            for i, word in enumerate(words)
+            if len(word) != length
+        )
+        markers, cells = [str(j + 1) for j in range(length)], np.array(list(map(list, words)))
+    codes, values = pd.factorize(cells.ravel())
+    meanings = {"0": 0, "1": 1, "2": 2} | dict.fromkeys([*MISSING, *missing], NO_CALL)
+    spelled = (str(value).strip().removesuffix(".0") for value in values)
+    read = np.array([*(meanings.get(word, NOT_A_GENOTYPE) for word in spelled), NO_CALL], np.int8)
+    copies = read[codes].reshape(cells.shape)
+    refuse(
+        f"{table.where(i)}: {ids[i]!r} has {str(cells[i, j])!r} at marker {markers[j]!r}. "
+        "A genotype is 0, 1 or 2; if this means not called, list it under `missing`."
+        for i, j in np.argwhere(copies == NOT_A_GENOTYPE)[:1000].tolist()
+    )
+    return pd.Index(markers, dtype=object, name="marker"), copies
+
+
+def _checked(frequencies: object, markers: int) -> Values:
+    given = np.array(frequencies, dtype=object)
+    numbers = all(isinstance(p, float | Fraction) and 0 < p < 1 for p in given.flat)
+    if not numbers or given.shape not in [(), (markers,)]:
+        raise BvlabError(
+            f"`frequencies` must be one number between 0 and 1, or {markers:,} of them: one a marker."
+        )
+    return np.broadcast_to(given, markers)

@@ -1,0 +1,168 @@
+"""REML against the dense likelihood, maximised directly, and against balanced ANOVA."""
+
+from copy import deepcopy
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import minimize
+
+import bvlab as bv
+from tests.support.cases import genomic_case, model_of, random_case
+from tests.support.gls import GLS
+
+
+class DenseLikelihood:
+    """−2 log L = (n − p) log 2π + log |V| + log |X′V⁻¹X| + y′Py, with V linear in the variances."""
+
+    def __init__(self, case, relationships=None):
+        gls = GLS(case, relationships)
+        self.y, self.V = gls.y, gls.V
+        self.X = gls.X[:, [label not in gls.zeroed for label in gls.fixed]]
+        self.sizes = [len(matrix) for matrix in self._matrices(deepcopy(case))]
+        self.slopes, self.start = [], []
+        for k, size in enumerate(self.sizes):
+            for i, j in zip(*np.tril_indices(size), strict=True):
+                changed = deepcopy(case)
+                matrix = self._matrices(changed)[k]
+                self.start.append(matrix[i][j])
+                matrix[i][j] = matrix[j][i] = matrix[i][j] + 0.25
+                for qtl in changed.qtl:
+                    qtl["variance"] = qtl["variance"][0][0]
+                self.slopes.append((GLS(changed, relationships).V - gls.V) / 0.25)
+
+    @staticmethod
+    def _matrices(case):
+        for qtl in case.qtl:
+            qtl["variance"] = [[qtl["variance"]]]
+        randoms, qtl = [r["covariance"] for r in case.random], [q["variance"] for q in case.qtl]
+        return [case.genetic["covariance"], *randoms, *qtl, case.residual]
+
+    def __call__(self, variances):
+        V = np.tensordot(variances, self.slopes, axes=1)
+        VX, Vy = np.linalg.solve(V, self.X), np.linalg.solve(V, self.y)
+        XVX, XVy = self.X.T @ VX, self.X.T @ Vy
+        yPy = self.y @ Vy - XVy @ np.linalg.solve(XVX, XVy)
+        constant = (len(self.y) - len(XVX)) * np.log(2 * np.pi)
+        return -(constant + np.linalg.slogdet(V)[1] + np.linalg.slogdet(XVX)[1] + yPy) / 2
+
+    def maximum(self):
+        """Over Cholesky factors, so that every matrix tried is a covariance matrix."""
+
+        def variances(x):
+            entries, pieces = [], np.split(x, np.cumsum([n * (n + 1) // 2 for n in self.sizes]))
+            for size, piece in zip(self.sizes, pieces, strict=False):
+                L = np.zeros((size, size))
+                L[np.tril_indices(size)] = piece
+                entries += (L @ L.T + 1e-8 * np.eye(size))[np.tril_indices(size)].tolist()
+            return np.array(entries)
+
+        start = np.concatenate([2 * np.eye(n)[np.tril_indices(n)] for n in self.sizes])
+        best = minimize(lambda x: -self(variances(x)), start, method="BFGS")
+        return variances(best.x), -best.fun
+
+
+def drawn_from_its_model(case, seed, relationships=None):
+    gls = GLS(case, relationships)
+    y = 50 + np.linalg.cholesky(gls.V) @ np.random.default_rng(seed).normal(size=len(gls.y))
+    for (record, trait), value in zip(gls.seen, y, strict=True):
+        record[trait] = float(value)
+    return case
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_likelihood_is_the_dense_one(seed):
+    case = random_case(seed, size=20)
+    dense = DenseLikelihood(case)
+    assert model_of(case).log_likelihood() == pytest.approx(dense(dense.start), abs=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_it_reaches_the_directly_found_maximum(seed):
+    case = drawn_from_its_model(random_case(seed, size=45), seed)
+    dense, found = DenseLikelihood(case), model_of(case).reml()
+    best, height = dense.maximum()
+    assert found.converged
+    assert found.log_likelihood == pytest.approx(dense(found.variances["estimate"]), abs=1e-5)
+    assert found.log_likelihood == pytest.approx(height, abs=2e-3)
+    sure = found.variances["se"].notna()
+    assert np.all(
+        abs(found.variances["estimate"] - best)[sure] < 0.02 * found.variances["se"][sure]
+    )
+
+
+def test_single_step_has_a_likelihood_too():
+    case, genomic, H = genomic_case(3, size=40)
+    case = drawn_from_its_model(case, 3, H)
+    found = model_of(case, genomic=genomic).reml()
+    assert found.log_likelihood == pytest.approx(DenseLikelihood(case, H).maximum()[1], abs=2e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_em_never_goes_downhill(seed):
+    case = drawn_from_its_model(random_case(seed, size=30), seed)
+    path = model_of(case).reml(method="em", rounds=15).path
+    assert set(path["step"][1:]) == {"EM"}
+    assert (path["log_likelihood"].diff()[1:] > 0).all()
+
+
+def repeated(y, genetic=1.0, residual=1.0, **more):
+    """Unrelated animals with equally many records each: a one-way analysis of variance."""
+    animals = [f"a{i}" for i in range(len(y))]
+    pedigree = pd.DataFrame({"animal": animals, "sire": "", "dam": ""})
+    records = pd.DataFrame({"animal": np.repeat(animals, y.shape[1]), "y": y.ravel()})
+    return bv.Model(
+        pedigree, records, traits="y", genetic=bv.Genetic(genetic), residual=residual, **more
+    )
+
+
+@pytest.fixture
+def balanced():
+    rng = np.random.default_rng(0)
+    return 20 + 2 * rng.normal(size=(30, 1)) + 3 * rng.normal(size=(30, 4))
+
+
+@pytest.mark.parametrize("start", [(1, 1), (1e-4, 1e3), (1e5, 1e-2), (1e7, 1e7)])
+def test_balanced_data_give_the_anova_estimates_from_any_start(balanced, start):
+    between, within = 4 * balanced.mean(axis=1).var(ddof=1), balanced.var(axis=1, ddof=1).mean()
+    genetic = (between - within) / 4
+    errors = np.sqrt([2 * (between**2 / 29 + within**2 / 90) / 16, 2 * within**2 / 90])
+    found = repeated(balanced, *start).reml()
+    assert found.variances["estimate"].tolist() == pytest.approx([genetic, within], rel=1e-3)
+    assert found.variances["se"].tolist() == pytest.approx(errors, rel=1e-3)
+    t = genetic / (genetic + within)  # the intraclass correlation, with its textbook variance
+    error = np.sqrt(2 * (1 - t) ** 2 * (1 + 3 * t) ** 2 * (1 / 29 + 1 / 90)) / 4
+    assert found.ratios.loc["heritability direct"].tolist() == pytest.approx([t, error], rel=1e-3)
+    assert found.model.variances.tolist() == found.variances["estimate"].tolist()
+    assert not found.report
+
+
+def test_a_boundary_is_said_plainly(balanced):
+    found = repeated(balanced - balanced.mean(axis=1, keepdims=True)).reml()
+    assert "direct is on the boundary: the records favour no variance" in str(found.report)
+    assert found.variances["se"].isna().tolist() == [True, False]
+
+
+def test_inseparable_components_are_named(balanced):
+    permanent = bv.Random("permanent", column="animal", covariance=1)
+    found = repeated(balanced, random=permanent).reml()
+    assert "cannot separate direct and permanent" in str(found.report)
+    assert found.variances["se"].isna().tolist() == [True, True, False]
+
+
+def test_a_failure_to_converge_is_said_plainly(balanced, capsys):
+    assert not repeated(balanced).reml(method="em", rounds=2).converged
+    assert "did not converge in 2 rounds" in capsys.readouterr().err
+
+
+def test_records_that_do_not_vary_are_refused():
+    with pytest.raises(bv.BvlabError, match="do not vary"):
+        repeated(np.full((5, 2), 7.0)).reml()
+
+
+def test_a_surface_has_no_height_at_impossible_variances(balanced):
+    heights = repeated(balanced).log_likelihood(
+        pd.DataFrame({"direct": [4, -1], "residual": [9, 9]})
+    )
+    assert heights[0] == pytest.approx(repeated(balanced, 4, 9).log_likelihood())
+    assert np.isnan(heights[1])
