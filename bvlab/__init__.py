@@ -5,6 +5,7 @@ from importlib import import_module
 from bvlab.base import drawing
 from bvlab.base.errors import BvlabError
 from bvlab.base.report import quietly
+from bvlab.course.check import check
 from bvlab.model import QTL, Constraint, Genetic, Genomic, Model, Random
 from bvlab.pedigree import Pedigree
 from bvlab.pedigree.genotypes import Genotypes
@@ -19,6 +20,7 @@ __all__ = [
     "Model",
     "Pedigree",
     "Random",
+    "check",
     "quietly",
 ]
 

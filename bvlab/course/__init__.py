@@ -1,0 +1,1 @@
+"""The course: its lessons, and what students and lecturers do with them."""

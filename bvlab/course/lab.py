@@ -1,0 +1,74 @@
+"""`bvlab lab`: a student's own copy of the lessons, opened in JupyterLab."""
+
+import json
+import os
+from collections.abc import Sequence
+from hashlib import sha256
+from pathlib import Path
+
+from jupyterlab.labapp import LabApp
+from traitlets.config import Config
+
+from bvlab.base.errors import BvlabError, counted, listing
+from bvlab.base.report import Note, Report
+from bvlab.course import lessons
+
+DEFAULT_DIRECTORY = "bvlab-lessons"
+LEDGER = ".bvlab-copies.json"  # each file's hash as copied, to tell an old copy from a changed one
+SETTINGS = Path(__file__).with_name("jupyter")  # no news, no update check, no extension search
+
+
+def lab(directory: str | Path | None = None, jupyter_options: Sequence[str] = ()) -> None:
+    """Copy the lessons to `directory`, and serve it until JupyterLab is shut down."""
+    directory = Path(directory or DEFAULT_DIRECTORY).resolve()
+    copy_lessons(directory).announce()
+    configured = [os.environ.get("JUPYTER_CONFIG_PATH", ""), str(SETTINGS)]
+    os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, configured))
+    defaults = {
+        "ServerApp": {"root_dir": str(directory)},
+        "LabApp": {"default_url": f"/lab/tree/{lessons.notebooks()[0].name}"},
+    }
+    LabApp.launch_instance(list(jupyter_options), config=Config(defaults))  # type: ignore[no-untyped-call]
+
+
+def copy_lessons(directory: Path, source: Path = lessons.FOLDER) -> Report:
+    """Add missing files and renew unchanged ones. A file that the student changed is left."""
+    ledger, copied, left = _read_ledger(directory), 0, []
+    try:
+        for original in [*lessons.notebooks(source), *lessons.companions(source)]:
+            name = original.relative_to(source).as_posix()
+            copy, new = directory / name, _hash(original)
+            present = _hash(copy) if copy.exists() else None
+            if present not in (None, new, ledger.get(name)):
+                left.append(name)
+                continue
+            if present != new:
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(original.read_bytes())
+                copied += 1
+            ledger[name] = new
+        (directory / LEDGER).write_text(json.dumps(ledger, indent=1), "utf-8")
+    except OSError as error:
+        raise BvlabError(
+            f"The lessons cannot be copied to {directory}: {error.strerror} ({error.filename}). "
+            "Name another folder."
+        ) from None
+    notes = [f"Copied {counted(copied, 'file')} to {directory}."] if copied else []
+    if left:
+        notes.append(
+            f"Left as you changed them: {listing(left, most=len(left))}. "
+            "For a fresh copy of one, rename it and run this again."
+        )
+    return Report(map(Note, notes))
+
+
+def _hash(path: Path) -> str:
+    return sha256(path.read_bytes()).hexdigest()
+
+
+def _read_ledger(directory: Path) -> dict[str, str]:
+    """Without a ledger, every file that differs counts as changed."""
+    try:
+        return dict(json.loads((directory / LEDGER).read_text("utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}

@@ -1,0 +1,58 @@
+"""Where the lessons are, and how one is read and run."""
+
+from pathlib import Path
+
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from nbformat import NotebookNode
+from nbformat import read as read_notebook
+
+from bvlab.base.errors import BvlabError
+
+_PACKAGE = Path(__file__).parents[1]
+FOLDER = _PACKAGE / "lessons" if (_PACKAGE / "lessons").is_dir() else _PACKAGE.parent / "lessons"
+"""Inside the package when installed from a wheel, and beside it in a checkout."""
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+def notebooks(folder: Path = FOLDER) -> list[Path]:
+    """A folder's lessons, in order."""
+    return sorted(folder.glob("*.ipynb"))
+
+
+def companions(folder: Path = FOLDER) -> list[Path]:
+    """The other files that go with the lessons, such as their data."""
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.is_file()
+        and path.suffix != ".ipynb"
+        and not any(part.startswith((".", "__")) for part in path.relative_to(folder).parts)
+    )
+
+
+def read(path: Path) -> NotebookNode:
+    try:
+        notebook: NotebookNode = read_notebook(path, as_version=4)  # type: ignore[no-untyped-call]
+    except ValueError as error:
+        raise BvlabError(f"{path} is not a notebook. {error}") from None
+    return notebook
+
+
+def run(path: Path, *, widget_state: bool = False) -> NotebookNode:
+    """A lesson with new outputs, from a kernel of this same Python. The file stays as it is."""
+    this_python = KernelSpecManager(kernel_dirs=[])
+    client = NotebookClient(
+        read(path),
+        km=AsyncKernelManager(kernel_name="python3", kernel_spec_manager=this_python),
+        store_widget_state=widget_state,
+        record_timing=False,
+        coalesce_streams=True,
+    )
+    try:
+        return client.execute(cwd=path.parent, cleanup_kc=True)
+    except CellExecutionError as error:
+        raise BvlabError(f"{path.name} does not run. {error}") from None

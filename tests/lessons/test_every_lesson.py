@@ -1,0 +1,66 @@
+"""What nbval leaves unchecked in each lesson. Select one with, for instance, -k 03-."""
+
+import re
+from urllib.parse import unquote
+
+import pytest
+from nbval.plugin import comment_markers, metadata_tags
+
+from bvlab.course import lessons
+from tests.support import lessons as parts
+
+MOST_WORDS, MOST_LINES = 130, 18  # well above the aims of 80 and 10
+UNCOMPARED = {lessons.WIDGET_VIEW, "image/png", "image/jpeg"}
+
+pytestmark = pytest.mark.parametrize("path", lessons.notebooks(), ids=lambda path: path.stem)
+
+
+def test_solutions_run_and_quoted_numbers_are_computed(path):
+    shown = parts.run_solutions(path)
+    assert parts.unsupported_numbers(lessons.read(path), shown) == []
+
+
+def test_nbval_compares_every_output(path):
+    notebook = lessons.read(path)
+    cells = parts.code(notebook)
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    assert "widgets" not in notebook.metadata
+    for cell in cells:
+        assert not [marker for marker in comment_markers if marker in cell.source]
+        assert not set(cell.metadata.get("tags", [])) & set(metadata_tags)
+        assert not UNCOMPARED & {kind for output in cell.outputs for kind in output.get("data", {})}
+
+
+def test_cells_are_short(path):
+    notebook = lessons.read(path)
+    assert [text for text in parts.markdown(notebook) if parts.words(text) > MOST_WORDS] == []
+    sources = [cell.source for cell in parts.code(notebook)]
+    assert [code for code in sources if len(re.findall(r".*\S.*", code)) > MOST_LINES] == []
+
+
+def test_it_has_a_title_and_folds_that_jupyterlab_can_show(path):
+    texts = parts.markdown(lessons.read(path))
+    assert texts[0].startswith(f"# {int(path.name[:2])}. ")
+    for text in texts:
+        assert (
+            text.count("<details") == text.count("</summary>\n\n") == text.count("\n\n</details>")
+        )
+
+
+def test_links_resolve(path):
+    text = parts.FENCED.sub("", "\n".join(parts.markdown(lessons.read(path))))
+    broken = []
+    for link in parts.LINK.findall(parts.MATHEMATICS.sub("", text)):
+        name, _, anchor = unquote(link).partition("#")
+        target = path.parent / (name or path.name)
+        if link.startswith("https://"):
+            continue
+        shipped = target.is_file() and target.resolve().is_relative_to(path.parent.resolve())
+        if not shipped or (anchor and anchor not in _anchors(target)):
+            broken.append(link)
+    assert broken == []
+
+
+def _anchors(path):
+    headings = re.findall(r"^#+ (.*)", "\n".join(parts.markdown(lessons.read(path))), re.M)
+    return {heading.replace(" ", "-") for heading in headings}
