@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+from bvlab import steps
 from bvlab.base import drawing
 from bvlab.base.errors import BvlabError
 from bvlab.base.report import quietly
@@ -9,6 +10,7 @@ from bvlab.course.check import check
 from bvlab.model import QTL, Constraint, Genetic, Genomic, Model, Random
 from bvlab.pedigree import Pedigree
 from bvlab.pedigree.genotypes import Genotypes
+from bvlab.steps.herd import draw
 
 __all__ = [
     "QTL",
@@ -21,7 +23,9 @@ __all__ = [
     "Pedigree",
     "Random",
     "check",
+    "draw",
     "quietly",
+    "steps",
 ]
 
 drawing.load_views_with(lambda: import_module("bvlab.views"))

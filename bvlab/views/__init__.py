@@ -1,1 +1,6 @@
-"""Widgets, drawings and charts. No genetics."""
+"""Widgets, drawings and charts. No genetics.
+
+Importing a module here registers its views (see bvlab.base.drawing), so each has a line below.
+"""
+
+from bvlab.views import stepper as stepper

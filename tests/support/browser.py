@@ -200,7 +200,9 @@ class Lab:
         """The output area of a cell, counted from 0, scrolled into view."""
         script = "cell => jupyterapp.shell.currentWidget.content.scrollToItem(cell, 'start')"
         self.page.evaluate(script, cell)
-        return self.page.locator(f".jp-Cell[data-windowed-list-index='{cell}'] .jp-OutputArea")
+        area = self.page.locator(f".jp-Cell[data-windowed-list-index='{cell}'] .jp-OutputArea")
+        area.first.evaluate("area => area.scrollIntoView()")
+        return area
 
     def close(self):
         """Stop the open notebook's kernel."""

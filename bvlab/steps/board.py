@@ -1,0 +1,80 @@
+"""The blackboard on which a procedure is worked out, one step after another."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import reduce
+from operator import add
+from typing import Any
+
+from bvlab.steps.herd import Herd
+from bvlab.steps.phrases import Phrase
+from bvlab.steps.procedure import Cell, Change, Heading, Panel, Procedure, Step, Term
+
+ZERO = Fraction(0)
+
+
+class Board:
+    """Add terms to cells, then call `step` to say what was done. Cells only ever grow by terms,
+    so the terms that a student is shown always sum to the value beside them.
+    """
+
+    def __init__(self) -> None:
+        self.panels: list[Panel] = []
+        self.shown: Sequence[int] = (0,)
+        self._steps: list[Step] = []
+        self._values: dict[Cell, Any] = {}
+        self._pending: dict[Cell, list[Term]] = {}
+
+    def panel(
+        self,
+        name: str,
+        meaning: str,
+        rows: Sequence[Heading],
+        columns: Sequence[Heading],
+        *,
+        symmetric: bool = False,
+    ) -> int:
+        self.panels.append(Panel(name, meaning, tuple(rows), tuple(columns), symmetric))
+        return len(self.panels) - 1
+
+    def cell(self, panel: int, row: int, column: int) -> Cell:
+        """The cell, or its mirror image if that is the one that is kept."""
+        if self.panels[panel].symmetric and row < column < len(self.panels[panel].rows):
+            row, column = column, row
+        return Cell(panel, int(row), int(column))
+
+    def __getitem__(self, cell: Cell) -> Any:
+        """The value as of the last finished step."""
+        return self._values.get(cell, ZERO)
+
+    def is_empty(self, cell: Cell) -> bool:
+        return cell not in self._values
+
+    def add(self, cell: Cell, term: Term) -> None:
+        self._pending.setdefault(cell, []).append(term)
+
+    def step(
+        self,
+        caption: Phrase,
+        *arithmetic: Phrase,
+        about: Iterable[str] = (),
+        leaving: Iterable[int] = (),
+        round: int = 0,
+    ) -> None:
+        leaving, changes = tuple(map(int, leaving)), []
+        for cell, terms in self._pending.items():
+            before = [self._values[cell]] if cell in self._values else []
+            fill_in = bool(leaving) and not before and cell.column <= cell.row
+            self._values[cell] = reduce(add, before + [term.value for term in terms])
+            changes.append(Change(cell, self._values[cell], tuple(terms), fill_in))
+        self._pending = {}
+        lines, shown = tuple(filter(None, arithmetic)), tuple(self.shown)
+        self._steps.append(
+            Step(caption, lines, tuple(changes), shown, tuple(about), leaving, round)
+        )
+
+    def finish(
+        self, title: str, herd: Herd, *, fractions: bool = True, distances: Iterable[float] = ()
+    ) -> Procedure:
+        panels, steps = tuple(self.panels), tuple(self._steps)
+        return Procedure(title, herd, panels, steps, fractions, tuple(distances))

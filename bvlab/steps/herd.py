@@ -1,0 +1,123 @@
+"""What a drawing of the pedigree needs to know about each animal."""
+
+from dataclasses import dataclass
+
+from bvlab.base.drawing import Drawn
+from bvlab.base.errors import counted, listing
+from bvlab.base.numbers import decimal_text
+from bvlab.model import Model
+from bvlab.pedigree import Pedigree
+from bvlab.pedigree.lineage import UNKNOWN
+from bvlab.steps.subject import Animal, pedigree_of, subject_of
+
+SEXES = {"m": "male", "male": "male", "f": "female", "female": "female"}
+
+
+@dataclass(frozen=True)
+class Member:
+    """`sex` is "male", "female" or "". `groups` names those of an unknown sire and dam."""
+
+    name: str
+    sire: str | None
+    dam: str | None
+    sex: str
+    records: tuple[str, ...]
+    groups: tuple[str, ...]
+    phantom: bool
+
+    @property
+    def parents(self) -> tuple[str, ...]:
+        return tuple(parent for parent in (self.sire, self.dam) if parent is not None)
+
+    @property
+    def description(self) -> str:
+        facts = ["a phantom dam" if self.phantom else self.sex or "sex unknown"]
+        sides = zip(("sire", "dam"), (self.sire, self.dam), self.groups, strict=True)
+        for side, parent, group in sides:
+            facts.append(f"{side} {parent or 'unknown'}" + f" (group {group})" * bool(group))
+        facts.append(f"recorded as {listing(self.records, 8)}" if self.records else "no record")
+        return f"{self.name}: {', '.join(facts)}."
+
+
+@dataclass(frozen=True, repr=False)
+class Herd(Drawn):
+    """Animals, parents first. `tags` says what a member's `groups` are."""
+
+    members: tuple[Member, ...]
+    tags: str
+
+    def __repr__(self) -> str:
+        return f"Drawing of {counted(len(self.members), 'animal')}"
+
+
+def draw(subject: Model | Pedigree, *, around: Animal | None = None) -> Herd:
+    """Draw a pedigree by generation. A model adds its records and phantom dams.
+
+    `around` draws only that animal's family, for a pedigree that is too large to draw whole.
+    """
+    return herd_of(subject_of(subject, around))
+
+
+def herd_of(subject: Model | Pedigree) -> Herd:
+    pedigree = pedigree_of(subject)
+    ids, groupings = pedigree.animals, _groupings(subject)
+    parents = [
+        [None if k == UNKNOWN else ids[k] for k in pair] for pair in pedigree.lineage.parents
+    ]
+    sexes, records = _sexes(subject), _records(subject)
+    phantoms = {dam for name, (_, dam) in zip(ids, parents, strict=True) if dam == f"dam of {name}"}
+
+    def tag(animal: int, side: int) -> str:
+        levels = [grouping[animal][side] for grouping in groupings.values()]
+        return "|".join(level or "–" for level in levels) if any(levels) else ""
+
+    members = tuple(
+        Member(
+            name, sire, dam, sexes[i], tuple(records[i]), (tag(i, 0), tag(i, 1)), name in phantoms
+        )
+        for i, (name, (sire, dam)) in enumerate(zip(ids, parents, strict=True))
+    )
+    return Herd(members, f"groups ({'|'.join(groupings)})" if len(groupings) > 1 else "group")
+
+
+def _groupings(subject: Model | Pedigree) -> dict[str, list[list[str]]]:
+    """For each way of grouping, the groups of every animal's unknown sire and dam."""
+    pedigree = pedigree_of(subject)
+    columns = {name: name for name in pedigree.details.pairs}
+    if isinstance(subject, Model):
+        given, effects = subject.genetic.groups, subject.design.terms[0].effects
+        columns = {}
+        for name, effect in zip(
+            [given] if isinstance(given, str) else given, effects, strict=False
+        ):
+            columns.setdefault(name, effect.title)
+    found = {}
+    for name in filter(None, columns):
+        codes, levels = pedigree.details.pair(name)
+        grouped = (codes != UNKNOWN) & (pedigree.lineage.parents == UNKNOWN)
+        if grouped.any():
+            found[columns[name]] = (levels.to_numpy(object)[codes] * grouped).tolist()
+    return found
+
+
+def _sexes(subject: Model | Pedigree) -> list[str]:
+    """As a sire or a dam; failing that, as the pedigree or the records state it."""
+    pedigree = pedigree_of(subject)
+    stated: dict[int, object] = {}
+    if isinstance(subject, Model) and "sex" in (seen := subject.design.observations).classes:
+        codes, levels = seen.classes["sex"]
+        stated |= {a: levels[k] for a, k in zip(seen.animal, codes, strict=True) if k != UNKNOWN}
+    if "sex" in pedigree.details.columns:
+        stated |= dict(pedigree.details.columns["sex"].dropna())
+    for sire, dam in pedigree.lineage.parents:
+        stated |= {sire: "male", dam: "female"}
+    return [SEXES.get(str(stated.get(i)).casefold(), "") for i in range(len(pedigree))]
+
+
+def _records(subject: Model | Pedigree) -> list[list[str]]:
+    records: list[list[str]] = [[] for _ in range(len(pedigree_of(subject)))]
+    if isinstance(subject, Model):
+        seen = subject.design.observations
+        for animal, y in zip(seen.animal, seen.y, strict=True):
+            records[animal].append(decimal_text(y))
+    return records

@@ -1,0 +1,184 @@
+"""Iteration: Gauss–Seidel or conjugate gradients, closing in on the solution round by round."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from bvlab.base.errors import BvlabError, check_choice, counted
+from bvlab.base.report import quietly
+from bvlab.linalg.arrays import Values
+from bvlab.linalg.iterative import conjugate_gradients, gauss_seidel, jacobi
+from bvlab.model import Model
+from bvlab.model.equations import Equations
+from bvlab.steps.board import Board
+from bvlab.steps.herd import herd_of
+from bvlab.steps.outer import entries, unknown
+from bvlab.steps.phrases import Answer, Divisor, Phrase, joined, operand, product, say
+from bvlab.steps.procedure import Cell, Heading, Procedure, Source, Term
+from bvlab.steps.rows import headings_of
+from bvlab.steps.subject import Animal, model_of, titled
+
+METHODS = {"gauss-seidel": "Gauss–Seidel", "conjugate-gradients": "conjugate gradients"}
+ROUNDS_SHOWN = (1, 2, 3, 5, 10, 30, 100, 1000)  # and the last
+MOST_ROUNDS = 20_000
+CLOSE_ENOUGH = 1e-7  # to every direct solution, or that share of the largest if it is above 1,000
+
+
+def iteration(
+    model: Model,
+    *,
+    method: str = "gauss-seidel",
+    groups_together: bool = False,
+    around: Animal | None = None,
+) -> Procedure:
+    """Step through "gauss-seidel" or "conjugate-gradients" on the full equations, from zero.
+
+    `groups_together=True` has Gauss–Seidel solve the group equations as one block each round.
+    """
+    check_choice("method", method, list(METHODS))
+    model = model_of(model, around)
+    block = model.design.groups.tolist() if groups_together else []
+    if groups_together and (method != "gauss-seidel" or not block):
+        raise BvlabError('groups_together is for method="gauss-seidel" on a model with groups.')
+    equations = model.equations(engine="dense")
+    C, rhs = equations.coefficients, equations.right_hand_side
+    with quietly():
+        target = equations.solve().estimates
+    settle, xs, distances = equations.stage.estimability.settle, [0 * rhs], [abs(target).max()]
+    tolerance = CLOSE_ENOUGH * max(1, distances[0] / 1000)
+    rounds = (
+        gauss_seidel(C, rhs, block) if method == "gauss-seidel" else conjugate_gradients(C, rhs)
+    )
+    for x, _ in islice(rounds, MOST_ROUNDS):
+        xs.append(x)
+        distances.append(abs(settle(x) - target).max())
+        if distances[-1] <= tolerance:
+            break
+    board = _Iterating(equations, xs, distances)
+    if method == "gauss-seidel":
+        board.write_gauss_seidel(block)
+    else:
+        board.write_conjugate_gradients()
+    board.write_end(settle(xs[-1]), converged=distances[-1] <= tolerance)
+    title = f"Iteration by {METHODS[method]}" + ", with the groups solved together" * bool(block)
+    curve = (float(f"{distance:.2e}") for distance in distances)
+    return board.finish(titled(title, around), herd_of(model), fractions=False, distances=curve)
+
+
+class _Iterating(Board):
+    """`xs[k]` is the engine's answer after round k. The board shows the arithmetic behind it."""
+
+    def __init__(self, equations: Equations, xs: list[Values], distances: list[float]) -> None:
+        super().__init__()
+        self.C, self.rhs = equations.coefficients, equations.right_hand_side
+        self.xs, self.distances, self.last = xs, distances, len(xs) - 1
+        self.report = equations.stage.estimability.report
+        self.singular = bool(equations.stage.dependent.size)
+        self.unknowns = headings_of(equations.stage)
+        self.rounds = [k for k in sorted({*ROUNDS_SHOWN, self.last}) if 0 < k <= self.last]
+        columns = [Heading(k, str(k), "after round") for k in self.rounds]
+        self.panel("Rounds", "the solutions so far", self.unknowns, columns)
+
+    def at(self, i: int, k: int) -> tuple[Cell, ...]:
+        """The cell of unknown i after round k, if that round is shown."""
+        return (Cell(0, i, self.rounds.index(k)),) if k in self.rounds else ()
+
+    def source(self, label: Phrase, unknowns: Sequence[int]) -> Source:
+        return Source(label, tuple(filter(None, (self.unknowns[j].animal for j in unknowns))))
+
+    def end_round(self, k: int, doing: str, *arithmetic: Phrase) -> None:
+        error = self.distances[k]
+        left = say("is {}", error) if error >= 5e-5 else ("is below 0.0001",)
+        self.step(
+            say(f"Round {k} {doing}, and the largest error {{}}.", left), *arithmetic, round=k
+        )
+
+    def write_gauss_seidel(self, block: list[int]) -> None:
+        self.step(
+            say(
+                "Every solution starts at 0, and each equation in turn is solved for its own unknown."
+            ),
+            say(
+                "That is (right-hand side − the rest of the row × the latest solutions) ÷ diagonal."
+            ),
+        )
+        singles = [i for i in range(len(self.rhs)) if i not in block and self.C[i, i] > 0]
+        for k in self.rounds:
+            latest, when = self.xs[k - 1].copy(), np.full(len(self.rhs), k - 1)
+            for i in singles:
+                row = {j: c for j, c in entries(self.C[i]).items() if j != i and latest[j]}
+                rest = operand(sum(c * latest[j] for j, c in row.items()) if row else 0.0)
+                if k <= 2 and 0 < len(row) <= 6:
+                    rest = joined((product(c, latest[j]) for j, c in row.items()), " − ")
+                formula = say("({} − {}) ÷ {}", self.rhs[i], rest, Divisor(self.C[i, i]))
+                inputs = tuple(cell for j in row for cell in self.at(j, when[j]))
+                source = self.source(say("its equation, with the latest solutions"), [i, *row])
+                latest[i], when[i] = self.xs[k][i], k
+                self.add(self.at(i, k)[0], Term(latest[i], formula, source, inputs))
+                if k == 1:
+                    words = "The equation of {} gives {} = {}."
+                    caption = say(words, unknown(self.unknowns[i]), formula, Answer(latest[i]))
+                    self.step(caption, about=filter(None, [self.unknowns[i].animal]))
+            together = Source(say("solving the group equations as one block"))
+            for i in block:
+                self.add(self.at(i, k)[0], Term(self.xs[k][i], (), together))
+            ending = "ends by solving the groups together" if block else "is over"
+            self.end_round(k, ending if k == 1 else "solves every equation again")
+
+    def write_conjugate_gradients(self) -> None:
+        self.step(
+            say("Every solution starts at 0, and each round moves them all along one direction."),
+            say(
+                "The direction is what each equation lacks ÷ its diagonal, turned so that it undoes no earlier move."
+            ),
+        )
+        for k in self.rounds:
+            before, move = self.xs[k - 1], self.xs[k] - self.xs[k - 1]
+            residual = self.rhs - self.C @ before
+            length = (move @ residual) / (residual @ jacobi(self.C)(residual))
+            for i in range(len(move)):
+                (cell,) = self.at(i, k)
+                if k > 1:
+                    source = self.source((f"after round {k - 1}",), [i])
+                    self.add(cell, Term(before[i], (), source, self.at(i, k - 1)))
+                source = self.source(("the length of the move × the direction",), [i])
+                self.add(cell, Term(move[i], product(length, move[i] / length), source))
+            i = int(np.argmax(abs(move).round(9)))
+            words = "{} moves most: {} + {} = {}."
+            working = before[i], product(length, move[i] / length), Answer(self.xs[k][i])
+            self.end_round(
+                k,
+                "moves them all at once",
+                say(words, say("Here {}", unknown(self.unknowns[i])), *working),
+            )
+
+    def write_end(self, settled: Values, *, converged: bool) -> None:
+        rounds = counted(self.last, "round")
+        if not converged:
+            words = (
+                f"After {rounds} the iteration is still {{}} away, so these are not the solutions."
+            )
+            self.step(say(words, self.distances[-1]), round=self.last)
+            return
+        names = ["last round", "constraints", "solution"] if self.singular else ["solution"]
+        panel = self.panel(
+            "Result", "where the rounds end", self.unknowns, [Heading(n, n) for n in names]
+        )
+        self.shown = [panel]
+        reached, moved = Source((f"after {rounds}",)), Source(say("to meet the constraints"))
+        for i, (x, solution) in enumerate(zip(self.xs[-1], settled, strict=True)):
+            terms = [Term(x, (), reached), Term(solution - x, (), moved)][: 1 + self.singular]
+            for j, term in enumerate(terms):
+                for column in {j, len(names) - 1}:
+                    self.add(Cell(panel, i, column), term)
+        caption = "The rounds have reached the solutions that solving directly gives."
+        if self.singular:
+            caption = "The rounds reach one of many solutions, which the constraints shift to the direct one."
+        notes = ((note.text,) for note in self.report)
+        self.step(
+            say(caption),
+            (f"It took {rounds} to come within a ten-millionth.",),
+            *notes,
+            round=self.last,
+        )

@@ -1,0 +1,58 @@
+"""The one way a row enters a symmetric matrix: as its outer product, times a weight."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product as pairs
+from typing import Any
+
+import numpy as np
+
+from bvlab.base.numbers import Number
+from bvlab.linalg.arrays import Array
+from bvlab.steps.board import Board
+from bvlab.steps.phrases import Phrase, product, say
+from bvlab.steps.procedure import Cell, Heading, Source, Term
+
+Row = Mapping[int, Number]
+"""The entries of a row that are not zero, by column."""
+
+
+def entries(row: Array) -> Row:
+    return {int(j): row[j] for j in np.flatnonzero(row)}
+
+
+def add_rows(
+    board: Board,
+    panel: int,
+    rows: Sequence[Row],
+    weights: Any,
+    source: Source,
+    observed: Sequence[Number] = (),
+) -> None:
+    """Add M′ weights M for the rows M, and M′ weights y in the column after the square."""
+    last = len(board.panels[panel].rows)
+    ends = [{last: y} for y in observed] or [{}] * len(rows)
+    for (a, left), (b, right) in pairs(enumerate(rows), repeat=2):
+        if not float(weight := weights[a][b]):
+            continue
+        for i, x in reversed(list(left.items())):
+            weighted = weight * x
+            for j, z in reversed([*ends[b].items(), *right.items()]):
+                if j <= i or j == last:
+                    plain = x == 1 and (z == 1 or weight == 1)
+                    term = Term(weighted * z, () if plain else product(weight, x, z), source)
+                    board.add(Cell(panel, i, j), term)
+
+
+def unknown(heading: Heading) -> Phrase:
+    """An unknown in a sentence, such as: sex F."""
+    name = say(" {}", heading.label) if heading.label else ()
+    return (heading.block, *name)
+
+
+def written_out(row: Iterable[tuple[int, Number]], headings: Sequence[Heading]) -> Phrase:
+    """A row as a sum of unknowns, such as: direct 3 − 1/2 direct 1."""
+    parts: list[Phrase] = []
+    for j, x in row:
+        sign = (" − " if x < 0 else " + ") if parts else "−" * (x < 0)
+        parts.append((sign, *((abs(x), " ") if abs(x) != 1 else ()), *unknown(headings[j])))
+    return tuple(part for phrase in parts for part in phrase)

@@ -1,0 +1,137 @@
+"""A calculation as plain data: some matrices, and what each step does to them."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from bvlab.base.drawing import Drawn, view_of
+from bvlab.base.errors import check_choice, counted
+from bvlab.steps.herd import Herd
+from bvlab.steps.phrases import Phrase, Value
+
+
+class Heading(NamedTuple):
+    """A row or a column. `key` is the engine's label for it, and `animal` is whose it is."""
+
+    key: Hashable
+    label: str
+    block: str = ""
+    animal: str | None = None
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A matrix. A symmetric one keeps its lower triangle, and any columns beyond the square."""
+
+    name: str
+    meaning: str
+    rows: tuple[Heading, ...]
+    columns: tuple[Heading, ...]
+    symmetric: bool = False
+
+
+class Cell(NamedTuple):
+    """Positions: of a panel in the procedure, and of a row and a column in the panel."""
+
+    panel: int
+    row: int
+    column: int
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Where a term came from: in words, and as the animals to light and those whose records to."""
+
+    label: Phrase
+    animals: tuple[str, ...] = ()
+    records: tuple[str, ...] = ()
+
+
+class Term(NamedTuple):
+    """An amount added to a cell, the arithmetic that gave it, and the cells that were read."""
+
+    value: Value
+    formula: Phrase
+    source: Source
+    inputs: tuple[Cell, ...] = ()
+
+
+class Change(NamedTuple):
+    """A cell's value after a step's terms are added. It is `fill_in` if it had been zero."""
+
+    cell: Cell
+    value: Value
+    terms: tuple[Term, ...]
+    fill_in: bool = False
+
+
+@dataclass(frozen=True)
+class Step:
+    """One sentence, further lines of arithmetic, and their effect on the panels `shown`.
+
+    `about` holds the animals whose turn it is. The rows `leaving`, with their columns, are gone
+    from the next step on. `round` counts the rounds of an iteration that are complete.
+    """
+
+    caption: Phrase
+    arithmetic: tuple[Phrase, ...]
+    changes: tuple[Change, ...]
+    shown: tuple[int, ...]
+    about: tuple[str, ...] = ()
+    leaving: tuple[int, ...] = ()
+    round: int = 0
+
+
+@dataclass(frozen=True, repr=False)
+class Procedure(Drawn):
+    """The steps of a calculation. A notebook shows it as a stepper.
+
+    Step 0 sets the scene. `fractions` says how numbers are shown at first, and `distances` how
+    far an iteration is from the solution, at the start and after each round.
+    """
+
+    title: str
+    herd: Herd
+    panels: tuple[Panel, ...]
+    steps: tuple[Step, ...]
+    fractions: bool = True
+    distances: tuple[float, ...] = ()
+
+    def to_pandas(self, panel: str | None = None, *, step: int = -1) -> pd.DataFrame:
+        """A matrix as it stands after a step: by default the last one shown, at the end."""
+        done = self.steps[: range(len(self.steps))[step] + 1]
+        names = [panel.name for panel in self.panels]
+        panel = panel or names[done[-1].shown[-1]]
+        check_choice("matrix", panel, names)
+        which = names.index(panel)
+        rows, columns = (
+            pd.Index([heading.key for heading in side], tupleize_cols=False)
+            for side in (self.panels[which].rows, self.panels[which].columns)
+        )
+        grid: list[list[Value]] = [[Fraction(0)] * len(columns) for _ in rows]
+        for (p, i, j), value, *_ in (change for step in done for change in step.changes):
+            if p == which:
+                grid[i][j] = value
+                if self.panels[which].symmetric and j < len(rows):
+                    grid[j][i] = value
+        gone = rows[[row for step in done[:-1] for row in step.leaving]]
+        return pd.DataFrame(grid, rows, columns, dtype=object).drop(index=gone, columns=gone)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write one HTML file that steps with no kernel and no network."""
+        Path(path).write_text(view_of(Page(self)), "utf-8")
+
+    def __repr__(self) -> str:
+        return f"{self.title}, in {counted(len(self.steps) - 1, 'step')}"
+
+
+@dataclass(frozen=True)
+class Page:
+    """A procedure on a page of its own. Its view is the text of that page."""
+
+    procedure: Procedure

@@ -1,0 +1,104 @@
+"""A model's rows on the board: who each belongs to, and what it adds to the equations."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bvlab.model.design import Term as RandomTerm
+from bvlab.model.design import Weighted
+from bvlab.model.rows import Rows
+from bvlab.model.stage import Stage
+from bvlab.steps.board import Board
+from bvlab.steps.outer import Row, add_rows, entries
+from bvlab.steps.phrases import say
+from bvlab.steps.procedure import Heading, Source
+
+RHS = Heading("rhs", "", "right-hand side")
+
+
+class Bundle(NamedTuple):
+    """Rows that share one block of weights: a record's traits, or an animal's genetic effects.
+
+    `positions` are their places in W or in H, and `name` is their animal or level.
+    """
+
+    name: str
+    positions: Sequence[int]
+    rows: Sequence[Row]
+    weights: Any
+    observed: Sequence[Any]
+    source: Source
+
+    def add_to(self, board: Board, panel: int) -> None:
+        add_rows(board, panel, self.rows, self.weights, self.source, self.observed)
+
+
+def headings_of(stage: Stage) -> list[Heading]:
+    """One for each unknown. A level of a random term that is an animal's id counts as its own."""
+    design, animals = stage.design, stage.design.pedigree.animals
+    headings = []
+    for position, key in zip(stage.kept, stage.labels, strict=True):
+        owner, level, effect = design.owner[position], key[-1], design.effect_at(position)
+        namesake = level if position >= design.fixed and level in animals else None
+        block = f"{effect.name.replace('_', ' ')} {effect.trait * (len(design.traits) > 1)}"
+        headings.append(
+            Heading(key, level, block.strip(), animals[owner] if owner >= 0 else namesake)
+        )
+    return headings
+
+
+def equations_panel(board: Board, stage: Stage, meaning: str) -> list[Heading]:
+    """Put up C, with its right-hand side, as the board's first panel."""
+    headings = headings_of(stage)
+    board.panel("C", meaning, headings, [*headings, RHS], symmetric=True)
+    return headings
+
+
+def record_bundles(rows: Rows, headings: Sequence[Heading]) -> Iterator[Bundle]:
+    """Each record. Those of an animal that has been reduced away share a residual, so go together."""
+    design, seen = rows.stage.design, rows.stage.design.observations
+    present, animals = set(design.owner[rows.stage.kept]), design.pedigree.animals
+    together: dict[tuple[int, int], list[int]] = {}
+    for k, (animal, record) in enumerate(zip(seen.animal, seen.record, strict=True)):
+        together.setdefault((animal, record if animal in present else -1), []).append(k)
+    for (animal, _), positions in together.items():
+        name, y = animals[animal], rows.records.observed[positions].tolist()
+        label = (
+            say("the record of {}", name) if len(y) > 1 else say("the record of {}, {}", name, *y)
+        )
+        yield _bundle(rows.records, positions, headings, name, Source(label, (name,), (name,)), y)
+
+
+def prior_bundles(rows: Rows, headings: Sequence[Heading], term: RandomTerm) -> Iterator[Bundle]:
+    """Each level of a random term that is still in the equations, with all of its effects."""
+    fixed, kept, span = rows.stage.design.fixed, rows.stage.kept, term.span
+    own = np.flatnonzero((kept >= span.start) & (kept < span.stop)).tolist()
+
+    def level(k: int) -> int:
+        return int(kept[k] - span.start) % len(term.effects[0].levels)
+
+    for _, run in groupby(sorted(own, key=level), key=level):
+        unknowns = list(run)
+        heading = headings[unknowns[0]]
+        words = ("the row of",) if term.name == "genetic" else (term.name.replace("_", " "),)
+        source = Source(say("{} {}", words, heading.label))
+        yield _bundle(rows.priors, [k - fixed for k in unknowns], headings, heading.label, source)
+
+
+def _bundle(
+    weighted: Weighted,
+    positions: list[int],
+    headings: Sequence[Heading],
+    name: str,
+    source: Source,
+    observed: Sequence[Any] = (),
+) -> Bundle:
+    rows = [entries(weighted.matrix[k]) for k in positions]
+    mentioned = (headings[j].animal for row in rows for j in row)
+    animals = tuple(dict.fromkeys([*source.animals, *filter(None, mentioned)]))
+    weights = weighted.weight[np.ix_(positions, positions)].tolist()
+    return Bundle(
+        name, positions, rows, weights, observed, Source(source.label, animals, source.records)
+    )

@@ -1,0 +1,254 @@
+// The stepper: its state, and what each action does to it. Every view has a state of its own.
+
+const ZOOM_ABOVE = 30; // rows
+
+class Stepper {
+  constructor(model, host, filling) {
+    Object.assign(this, { model, filling });
+    this.state = { step: 0, predict: false, timer: 0, pointed: null, focused: null };
+    this.chosen = {}; // options that the student has set, which outlast a change of procedure
+    this.controls = new Controls(this);
+    this.title = div("bv-title");
+    this.caption = div("bv-caption");
+    this.arithmetic = div("bv-arithmetic");
+    this.spoken = span("bv-unseen");
+    const polite = { "aria-live": "polite", "aria-atomic": "true" };
+    this.words = element("div", { class: "bv-words", ...polite }, this.spoken, this.caption, this.arithmetic);
+    this.verdict = element("span", { role: "status" });
+    this.giveUp = element("button", { type: "button", click: () => this.showAnswers() }, "Show answers");
+    this.quizBar = div("bv-quiz", this.verdict, this.giveUp);
+    this.curve = div("bv-curve");
+    this.side = div("bv-aside");
+    this.panels = div("bv-panels");
+    this.body = div("bv-body", this.side, this.panels);
+    this.explanation = element("div", { class: "bv-explanation", "aria-atomic": "true" });
+    this.key = div("bv-key");
+    this.root = element(
+      "section",
+      {
+        class: "bv-stepper tex2jax_ignore mathjax_ignore",
+        tabindex: -1,
+        "data-lm-suppress-shortcuts": "true",
+        keydown: (event) => this.controls.pressed(event),
+        focusout: () => this.focus(null),
+      },
+      ...[this.title, this.controls.root, this.words, this.quizBar],
+      ...[this.body, this.explanation, this.key],
+    );
+    this.root.classList.toggle("bv-filling", filling);
+    this.root.addEventListener("fullscreenchange", () => {
+      this.root.classList.toggle("bv-filling", this.fills);
+      this.resized();
+    });
+    host.append(this.root);
+    this.load();
+    this.watcher = new ResizeObserver(() => {
+      if (this.fills || this.body.clientWidth !== this.width) requestAnimationFrame(() => this.resized());
+    });
+    this.watcher.observe(this.body);
+  }
+
+  get fills() {
+    return this.filling || document.fullscreenElement === this.root;
+  }
+
+  // Take up the model's procedure. Whoever was at the end of the old one sees the end of the new.
+  load() {
+    const atEnd = this.story && this.state.step === this.story.last;
+    const story = (this.story = new Story(this.model.get("_story")));
+    const zoom = story.panels.some((panel) => panel.rows.length > ZOOM_ABOVE);
+    Object.assign(this.state, { fractions: story.fractions, zoom }, this.chosen);
+    this.herd = new HerdView(story, this);
+    this.matrices = story.panels.map((_, which) => new MatrixView(story, which, this));
+    this.title.replaceChildren(...lowered(story.title));
+    this.root.setAttribute("aria-label", story.title);
+    this.side.replaceChildren(this.herd.root, this.curve);
+    this.key.replaceChildren(span("", story.drawing.key), span("", ...matrixKey(story)));
+    this.forgetSizes();
+    this.show(atEnd ? story.last : this.model.get("step"));
+  }
+
+  close() {
+    this.pause();
+    this.watcher.disconnect();
+  }
+
+  // Actions
+
+  go(step) {
+    this.pause();
+    if (clamp(step, 0, this.story.last) !== this.state.step) this.show(step);
+  }
+
+  move(by) {
+    this.go(this.state.step + by);
+  }
+
+  play() {
+    if (this.state.timer) return this.pause();
+    const advance = () => {
+      this.show(this.state.step === this.story.last ? 0 : this.state.step + 1);
+      if (this.state.step === this.story.last || this.state.quiz.open.size) this.pause();
+    };
+    this.state.timer = setInterval(advance, SECONDS_A_STEP * 1000);
+    advance();
+  }
+
+  pause() {
+    clearInterval(this.state.timer);
+    this.state.timer = 0;
+    this.controls.paint(this.story, this.state);
+  }
+
+  toggle(option) {
+    this.state[option] = this.chosen[option] = !this.state[option];
+    if (option === "predict") this.show(this.state.step);
+    else this.draw();
+  }
+
+  fullScreen() {
+    if (document.fullscreenElement) document.exitFullscreen();
+    else this.root.requestFullscreen();
+  }
+
+  point(target) {
+    if (target === this.state.pointed) return;
+    this.state.pointed = target;
+    this.light();
+  }
+
+  // Focus also leaves while a cell is being rewritten, so the repaint waits until that is over.
+  focus(target) {
+    this.state.focused = target;
+    if (target) this.state.pointed = null;
+    this.explanation.setAttribute("aria-live", target ? "polite" : "off");
+    queueMicrotask(() => this.light());
+  }
+
+  answer(cell, field) {
+    const { quiz } = this.state;
+    if (!field.value.trim() || !quiz.hides(cell)) return;
+    const right = quiz.check(cell, field.value);
+    field.setAttribute("aria-invalid", !right);
+    if (right && document.activeElement === field) {
+      const fields = [...this.panels.querySelectorAll("input")];
+      const next = fields[fields.indexOf(field) + 1] ?? fields.find((other) => other !== field);
+      (next ?? this.controls.next).focus();
+    }
+    this.tell();
+    this.light();
+  }
+
+  showAnswers() {
+    this.state.quiz.giveUp();
+    this.controls.next.focus();
+    this.draw();
+  }
+
+  // Painting
+
+  show(wanted) {
+    const step = clamp(wanted, 0, this.story.last);
+    const quiz = new Quiz(this.state.predict ? this.story.changesAt(step) : []);
+    Object.assign(this.state, { step, quiz, pointed: null });
+    this.draw();
+    if (this.model.get("step") === step) return;
+    this.model.set("step", step);
+    this.model.save_changes();
+  }
+
+  draw() {
+    const { story, state } = this;
+    const step = story.steps[state.step];
+    const hadFocus = this.root.contains(document.activeElement);
+    
+    this.shown = step.shown.map((which) => this.matrices[which]);
+    const rebuilt = this.shown.filter((matrix) => matrix.arrange(state));
+    const roots = this.shown.map((matrix) => matrix.root);
+    const others = roots.length !== this.panels.children.length || roots.some((root) => !root.parentNode);
+    if (rebuilt.length || others) {
+      state.focused = null;
+      this.fit();
+    }
+    if (others) this.panels.replaceChildren(...roots);
+    this.curve.replaceChildren(story.distances.length ? curve(story.distances, step.round) : "");
+    this.controls.paint(story, state);
+    this.tell();
+    this.light();
+    if (hadFocus && !this.root.contains(document.activeElement)) this.controls.next.focus();
+    if (!this.fills) this.words.style.minHeight = `${this.words.offsetHeight}px`;
+    for (const view of [this.herd, ...this.shown]) view.reveal();
+  }
+
+  tell() {
+    const { quiz, step } = this.state;
+    const { caption, arithmetic } = this.story.steps[step];
+    const secret = quiz.open.size > 0;
+    const told = JSON.stringify([caption, arithmetic, step, secret, this.state.fractions]);
+    this.quizBar.hidden = !this.state.predict;
+    this.verdict.textContent = quiz.size ? quiz.status : "Nothing to predict here. Press Next.";
+    this.giveUp.hidden = !secret;
+    if (told === this.told) return; // a screen reader would say it all again
+    this.told = told;
+    this.spoken.textContent = `Step ${step} of ${this.story.last}. `;
+    this.caption.replaceChildren(...phrase(caption, this.state, secret));
+    const lines = arithmetic.map((line) => div("", ...phrase(line, this.state, secret)));
+    this.arithmetic.replaceChildren(...lines);
+  }
+
+  // Light what is pointed at or focused; failing that, what the step involves.
+  light() {
+    const { story, state } = this;
+    const { cell, animal } = state.pointed ?? state.focused ?? {};
+    const place = cell && (state.pointed ?? state.focused);
+    const changes = story.changesAt(state.step);
+    const terms = cell ? termsOf(cell, state.step) : changes.flatMap((change) => change.terms);
+    const lights = { ...behind(animal === undefined ? terms : []), place, animal };
+    lights.about = new Set(cell ? [] : animal === undefined ? story.steps[state.step].about : [animal]);
+    for (const name of lights.about) lights.animals.add(name);
+    this.herd.paint(lights);
+    for (const matrix of this.shown) matrix.paint(state, lights);
+    this.explanation.replaceChildren(...this.explain(place, animal, changes[0]?.cell));
+  }
+
+  explain(place, animal, first) {
+    if (place) return explainCell(place, this.state);
+    if (animal !== undefined) return [div("", this.herd.describe(animal))];
+    const hint = div("bv-hint", "Point at any cell or animal.");
+    if (!first) return [hint];
+    return [...explainCell({ cell: first, row: first.row, column: first.column }, this.state), hint];
+  }
+
+  // The body only ever grows from step to step, so that what is under it stays still.
+  fit() {
+    const { body, side, herd, shown: matrices, fills: filling } = this;
+    this.width = body.clientWidth;
+    if (!this.width) return;
+    const hasCurve = this.story.distances.length > 0;
+    this.height = Math.max(this.height, fit({ body, side, herd, matrices, hasCurve, filling }));
+    body.style.height = filling ? "" : `${this.height}px`;
+  }
+
+  forgetSizes() {
+    this.height = 0;
+    this.words.style.minHeight = "";
+  }
+
+  resized() {
+    this.forgetSizes();
+    
+    this.draw();
+    this.fit();
+  }
+}
+
+function render({ model, el, filling = false }) {
+  const stepper = new Stepper(model, el, filling);
+  model.on("change:_story", () => stepper.load());
+  model.on("change:step", () => {
+    if (model.get("step") !== stepper.state.step) stepper.show(model.get("step"));
+  });
+  return () => stepper.close();
+}
+
+export default { render };

@@ -1,0 +1,66 @@
+"""The stepper in a notebook, and on a page of its own."""
+
+from html import escape
+from typing import Any
+
+import anywidget
+import traitlets
+
+from bvlab.base.drawing import view
+from bvlab.steps.procedure import Page, Procedure
+from bvlab.views.stepper.assets import SCRIPT, STYLES, read
+from bvlab.views.stepper.payload import payload
+from bvlab.views.stepper.static import static_html
+
+
+class Stepper(anywidget.AnyWidget):
+    """Shows a procedure. The browser holds every step, so stepping needs no kernel.
+
+    Assign to `procedure` to show another in place, and to `step` to move.
+    """
+
+    _esm = SCRIPT
+    _css = STYLES
+    _story = traitlets.Unicode().tag(sync=True)
+    procedure = traitlets.Instance(Procedure)
+    step = traitlets.Int(0).tag(sync=True)
+
+    def __init__(self, procedure: Procedure, *, step: int = 0) -> None:
+        super().__init__(procedure=procedure, step=step)
+
+    @traitlets.observe("procedure")
+    def _tell_the_story(self, change: Any) -> None:
+        self._story = payload(self.procedure)
+
+    def __repr__(self) -> str:
+        return repr(self.procedure)
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        data, metadata = super()._repr_mimebundle_(**options) or ({}, {})
+        return data | {"text/plain": repr(self), "text/html": static_html(self.procedure)}, metadata
+
+
+view.register(Procedure, Stepper)
+
+
+@view.register
+def page_text(page: Page) -> str:
+    """The widget's own script, started with a stand-in for its model."""
+    story = payload(page.procedure).replace("<", "\\u003c")
+    return f"""<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{escape(page.procedure.title)}</title>
+<link rel="icon" href="data:,">
+<style>{STYLES}{read("css/page.css")}</style>
+</head>
+<body>
+<main></main>
+<noscript>{static_html(page.procedure)}</noscript>
+<script type="application/json" id="story">{story}</script>
+<script type="module">{SCRIPT}{read("js/page.js")}</script>
+</body>
+</html>
+"""
