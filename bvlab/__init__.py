@@ -1,6 +1,7 @@
 """Lessons, widgets and a small engine that show how breeding values are computed."""
 
 from importlib import import_module
+from typing import Any
 
 from bvlab import steps
 from bvlab.base import drawing
@@ -29,3 +30,16 @@ __all__ = [
 ]
 
 drawing.load_views_with(lambda: import_module("bvlab.views"))
+
+
+def __getattr__(name: str) -> Any:
+    """`charts` and `explore` load Altair and ipywidgets, so they wait until they are used."""
+    if name == "charts":
+        return import_module("bvlab.views.charts")
+    if name == "explore":
+        return import_module("bvlab.views.explorer").explore
+    raise AttributeError(f"module 'bvlab' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "charts", "explore"]

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bvlab.base.display import summary_html
+from bvlab.base.drawing import view_of
 from bvlab.linalg.arrays import Positions, Values, nonzeros, to_dense
 from bvlab.linalg.engines import DENSE, Engine
 from bvlab.linalg.matrix import Matrix
@@ -33,7 +34,7 @@ class Explanation:
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each effect and source, and one for each effect's total."""
-        effects, table = list(self.contributions), {}
+        effects, table = self.contributions.columns.tolist(), {}
         weight = {e: "weight" if len(effects) == 1 else f"weight on {e}" for e in effects}
         for effect in effects:
             for source, weights in self.weights.items():
@@ -53,6 +54,12 @@ class Explanation:
     def _repr_html_(self) -> str:
         return summary_html(repr(self), self.to_frame())
 
+    def _ipython_display_(self) -> None:
+        """Two outputs, because a notebook draws only one form of each."""
+        from IPython.display import display
+
+        display(*view_of(self), raw=True)  # type: ignore[no-untyped-call]
+
 
 def explain(design: Design, engine: Engine, estimates: Values, animal: str | int) -> Explanation:
     position = design.pedigree.positions(animal)[0]
@@ -70,10 +77,14 @@ def explain(design: Design, engine: Engine, estimates: Values, animal: str | int
         "progeny": _pull(priors, ~its_row, own, rest),
         "offspring's records": _pull(records, ~its_record, own, rest),
     }
+    if genomic := design.genomic(engine):
+        pulls["genotyped relatives"] = _pull(
+            genomic, np.ones(len(genomic.observed), bool), own, rest
+        )
     pulls = {source: pull for source, pull in pulls.items() if pull[0].any()}
     small = engine if engine.exact else DENSE
     total = sum(information for information, _ in pulls.values())
-    effects = pd.Index([_name(design, unknown) for unknown in own], dtype=object)
+    effects = pd.Index([_name(design, unknown) for unknown in own.tolist()], dtype=object)
 
     def table(rows: list[Values]) -> pd.DataFrame:
         return pd.DataFrame(rows, index=pd.Index(list(pulls), name="source"), columns=effects)
@@ -113,4 +124,4 @@ def _name(design: Design, unknown: int) -> str:
     """The effect's title, with p or m after it for a gamete."""
     effect = design.effect_at(unknown)
     gamete = len(effect.levels) > len(design.pedigree)
-    return effect.title + effect.levels[unknown - effect.start][-2:] * gamete
+    return effect.title + str(effect.levels[unknown - effect.start])[-2:] * gamete

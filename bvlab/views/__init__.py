@@ -3,4 +3,5 @@
 Importing a module here registers its views (see bvlab.base.drawing), so each has a line below.
 """
 
+from bvlab.views import explained  # noqa: F401
 from bvlab.views import stepper as stepper

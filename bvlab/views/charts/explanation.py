@@ -1,0 +1,40 @@
+"""A breeding value as a walk from zero, one stride for each source of information."""
+
+import altair as alt
+import pandas as pd
+
+from bvlab.base.errors import BvlabError
+from bvlab.model.explain import Explanation
+from bvlab.views.charts.chart import Chart
+from bvlab.views.charts.style import BLUE, GREY, ORANGE, heading, named_rows, text_column, zero_line
+from bvlab.views.charts.values import decimals, in_decimals
+
+WIDTH, ROW = 300, 24  # pixels
+
+
+def explanation(parts: Explanation) -> Chart:
+    """The chart of `fit.explain(animal)` alone. Each bar starts where the one above it ends."""
+    if not isinstance(parts, Explanation):
+        raise BvlabError("`explanation` takes what fit.explain(animal) gives.")
+    contributions = parts.contributions.astype(float)
+    several, walks = contributions.shape[1] > 1, []
+    for effect, strides in contributions.items():
+        ends = strides.cumsum()
+        walk = pd.DataFrame({"start": ends - strides, "end": ends, "contribution": strides})
+        walk["kind"] = strides.map(lambda stride: "down" if stride < 0 else "up")
+        walk.loc["total"] = [0.0, strides.sum(), strides.sum(), "total"]
+        walks.append(walk.assign(name=[f"{effect}: " * several + source for source in walk.index]))
+    table = pd.concat(walks, ignore_index=True)
+    table["text"] = in_decimals(table["contribution"], decimals(table["contribution"]), "+")
+    table["text"] = table["text"].mask(table["kind"] == "total", "= " + table["text"])
+    rows = alt.Chart(table).encode(y=named_rows(table["name"]))
+    colours = alt.Scale(domain=["up", "down", "total"], range=[BLUE, ORANGE, GREY])
+    bars = rows.mark_bar(height=ROW - 8).encode(
+        x=alt.X("start:Q", axis=alt.Axis(title="breeding value", tickCount=6)),
+        x2="end:Q",
+        color=alt.Color("kind:N", scale=colours, legend=None),
+        tooltip=[alt.Tooltip("name:N", title="source"), alt.Tooltip("text:N", title="adds")],
+    )
+    layers = [zero_line(), bars, *text_column(rows, "text", "adds", WIDTH + 70)]
+    title = heading(f"How the parts add up for {parts.animal}")
+    return Chart.of(alt.layer(*layers, title=title, width=WIDTH, height=ROW * len(table)))

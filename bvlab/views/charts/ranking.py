@@ -1,0 +1,153 @@
+"""Which animals are best, how sure that is, and how the order changes between two fits."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from bvlab.base.errors import BvlabError, counted
+from bvlab.model.fit import Fit
+from bvlab.views.charts.chart import Chart
+from bvlab.views.charts.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    ROW,
+    WIDTH,
+    heading,
+    named_rows,
+    text_column,
+    zero_line,
+)
+from bvlab.views.charts.values import (
+    MOST_FOR_ACCURACY,
+    ByAnimal,
+    decimals,
+    effect_of,
+    in_decimals,
+    ranked,
+    values_of,
+)
+
+Z_95 = 1.96
+COLUMN = 68  # pixels
+
+
+def breeding_values(
+    fit: Fit, *, effect: str | None = None, top: int = 30, before: "ByAnimal | None" = None
+) -> Chart:
+    """The `top` animals, best first, each with its interval û ± 1.96 √PEV and its accuracy.
+
+    `effect` is a column of `fit.breeding_values`. `before` adds each animal's earlier value.
+    """
+    if not isinstance(fit, Fit):
+        raise BvlabError("`breeding_values` takes a fit. Make one with model.solve().")
+    effect = effect_of(effect, fit)
+    values = values_of(fit, effect)
+    table = ranked(values).head(_checked(top)).rename_axis(None)
+    places = decimals(table["value"])
+    table["name"], table["estimate"] = table.index, in_decimals(table["value"], places)
+    notes = [f"The top {top:,} of {len(values):,} animals." * (len(values) > top)]
+    if fit.stage.design.size > MOST_FOR_ACCURACY:
+        notes.append("No intervals: for a herd this large, ask for fit.pev, which takes a while.")
+    elif effect not in fit.pev:
+        notes.append("No intervals: they are given for direct and maternal effects.")
+    else:
+        margin = Z_95 * np.sqrt(fit.pev[effect].astype(float).clip(lower=0))
+        table["low"], table["high"] = values - margin, values + margin
+        table["accuracy"] = in_decimals(fit.accuracy[effect][table.index], 2)
+        grouped = ", leaving out the error of the groups" * bool(fit.stage.design.groups.size)
+        notes.append(f"Lines are 95% intervals, ± 1.96 √PEV{grouped}.")
+    if before is not None:
+        table["before"] = values_of(before, effect_of(effect, before))
+        table["change"] = in_decimals(table["value"] - table["before"], places, "+")
+        table.loc[table["before"].isna(), "change"] = "new"
+        notes.append("A ring marks the value before.")
+
+    rows = alt.Chart(table).encode(y=named_rows(table["name"]))
+    columns = [name for name in ("estimate", "change", "accuracy") if name in table]
+    layers = [zero_line()]
+    if "low" in table:
+        line = rows.mark_rule(color=BLUE, opacity=0.5, strokeWidth=2, aria=False)
+        layers.append(line.encode(x="low:Q", x2="high:Q"))
+    if "before" in table:
+        layers.append(rows.mark_point(color=ORANGE, size=80, aria=False).encode(x="before:Q"))
+    layers.append(
+        rows.mark_circle(size=70, opacity=1).encode(
+            x=alt.X("value:Q", axis=alt.Axis(title="breeding value", tickCount=7)),
+            tooltip=[alt.Tooltip("name:N", title="animal"), "rank:Q", *(f"{c}:N" for c in columns)],
+        )
+    )
+    width = WIDTH - COLUMN * (before is not None)
+    for k, name in enumerate(columns, 1):
+        layers += text_column(rows, name, name, width + k * COLUMN)
+    title = heading(f"Breeding values: {effect}", *notes)
+    return Chart.of(alt.layer(*layers, title=title, width=width, height=ROW * len(table)))
+
+
+def rank_changes(
+    before: ByAnimal,
+    after: ByAnimal,
+    *,
+    effect: str | None = None,
+    top: int = 20,
+    labels: tuple[str, str] = ("before", "after"),
+) -> Chart:
+    """Two rankings side by side, with a line for each animal that is in the `top` of either."""
+    effect = effect_of(effect, before, after)
+    first, second = values_of(before, effect), values_of(after, effect)
+    if (common := first.index.intersection(second.index, sort=False)).empty:
+        raise BvlabError("The two rankings have no animal in common. Use the same ids in both.")
+    sides = ranked(first[common]), ranked(second[common])
+    shown = sides[0].index[: _checked(top)].union(sides[1].index[:top], sort=False)
+    rise = sides[0]["rank"][common] - sides[1]["rank"][common]
+    table = pd.DataFrame({"animal": shown, "rise": rise[shown]}).rename_axis(None)
+    for side, ranks in zip(("before", "after"), sides, strict=True):
+        listed = ranks.loc[ranks.index.isin(shown), "rank"]
+        table[side], table[f"{side}_row"] = listed, listed.rank(method="first")
+    arrows = [f" ▲{n:,}" if n > 0 else f" ▼{-n:,}" if n else "" for n in table["rise"]]
+    table["left"] = table["animal"] + " (" + table["before"].map(_ordinal) + ")"
+    table["right"] = "(" + table["after"].map(_ordinal) + ") " + table["animal"] + arrows
+    table["move"] = np.select([table["rise"] > 0, table["rise"] < 0], ["up", "down"], "same")
+
+    width, rows = 220, alt.Chart(table)
+    scale = alt.Scale(domain=[len(table) + 0.5, 0.5], nice=False, zero=False)
+    left, right = (alt.Y(f"{side}_row:Q", scale=scale, axis=None) for side in ("before", "after"))
+    colours = alt.Scale(domain=["up", "down", "same"], range=[BLUE, ORANGE, GREY])
+    heads = pd.DataFrame({"label": labels, "x": [0, width]})
+    layers = [
+        rows.mark_rule(strokeWidth=2).encode(
+            x=alt.value(0),
+            x2=alt.value(width),
+            y=left,
+            y2="after_row:Q",
+            color=alt.Color("move:N", scale=colours, legend=None),
+            tooltip=["animal:N", "before:Q", "after:Q"],
+        ),
+        rows.mark_text(align="right", x=-8, aria=False).encode(y=left, text="left:N"),
+        rows.mark_text(align="left", x=width + 8, aria=False).encode(y=right, text="right:N"),
+        alt.Chart(heads)
+        .mark_text(y=-10, fontWeight=600, limit=width - 10)
+        .encode(x=alt.X("x:Q", scale=None), text="label:N"),
+    ]
+    varied = all(ranks["rank"].nunique() > 1 for ranks in sides)
+    spearman = (-sides[0]["rank"]).corr(-sides[1]["rank"], method="spearman") if varied else None
+    apart = len(first) + len(second) - 2 * len(common)
+    title = heading(
+        f"Ranks: {effect}" if effect else "Ranks",
+        f"{np.count_nonzero(rise):,} of {counted(len(common), 'animal')} changed rank."
+        + (f" The rank correlation is {spearman:z.3f}." if varied else ""),
+        f"Only those in the top {top:,} of either are drawn." * (len(shown) < len(common)),
+        f"Left out {counted(apart, 'animal')} that only one side has." * bool(apart),
+    )
+    return Chart.of(alt.layer(*layers, title=title, width=width, height=ROW * len(table)))
+
+
+def _ordinal(n: int) -> str:
+    ending = "th" if n % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(n % 10, "th")
+    return f"{n:,}{ending}"
+
+
+def _checked(top: int) -> int:
+    if not isinstance(top, int) or not 1 <= top <= 1000:
+        raise BvlabError(f"`top` is {top!r}. Give a number of animals from 1 to 1,000.")
+    return top

@@ -1,0 +1,72 @@
+"""How every chart looks, and the pieces that several share.
+
+Text and rules take the colour of the page's text, so they follow the theme as it changes. Data
+goes in fields with fixed names, and the user's own words only ever appear as values and titles.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+INK = "currentColor"
+BLUE, ORANGE, GREY = "#2b83d0", "#d9700f", "#8a8a8a"
+COLOURS = [BLUE, ORANGE, "#1c9c78", "#c25fa5", GREY, "#a08c00"]  # each shows on white and on black
+DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [4, 5], [12, 3]]
+WIDTH, HEIGHT, ROW = 380, 260, 20  # pixels
+
+_WORDS = {"labelColor": INK, "titleColor": INK, "labelFontSize": 12, "titleFontSize": 12}
+CONFIG: dict[str, Any] = {
+    "background": "transparent",
+    "font": "system-ui, sans-serif",
+    "view": {"stroke": None, "continuousWidth": WIDTH, "continuousHeight": HEIGHT},
+    "title": {
+        "anchor": "start",
+        "color": INK,
+        "fontSize": 14,
+        "fontWeight": 600,
+        "offset": 10,
+        "subtitleColor": INK,
+        "subtitleFontSize": 12,
+        "subtitlePadding": 5,
+    },
+    "axis": _WORDS
+    | {
+        "titleFontWeight": "normal",
+        "domainColor": GREY,
+        "tickColor": GREY,
+        "gridColor": GREY,
+        "gridOpacity": 0.2,
+    },
+    "legend": _WORDS | {"labelLimit": 320},
+    "header": _WORDS,
+    "mark": {"color": BLUE},
+    "text": {"color": INK, "fontSize": 12},
+    "rule": {"color": GREY},
+    "range": {"category": COLOURS},
+}
+
+
+def heading(title: str, *notes: str) -> alt.TitleParams:
+    """A title, with a line under it for each note that is not empty."""
+    return alt.TitleParams(title, subtitle=[note for note in notes if note])
+
+
+def named_rows(names: Iterable[str]) -> alt.Y:
+    """One row for each value of the field `name`, in this order."""
+    axis = alt.Axis(title=None, ticks=False, domain=False, labelPadding=8, labelLimit=240)
+    return alt.Y("name:N", scale=alt.Scale(domain=list(names)), axis=axis)
+
+
+def text_column(rows: alt.Chart, field: str, title: str, x: int) -> list[alt.Chart]:
+    """A field as a column of text that ends `x` pixels along, under its title."""
+    head = alt.Chart(pd.DataFrame({"title": [title]}))
+    return [
+        rows.mark_text(align="right", x=x, aria=False).encode(text=f"{field}:N"),
+        head.mark_text(align="right", x=x, y=-8, fontWeight=600).encode(text="title:N"),
+    ]
+
+
+def zero_line() -> Any:
+    return alt.Chart(pd.DataFrame({"zero": [0]})).mark_rule(aria=False).encode(x=alt.datum(0))

@@ -1,0 +1,55 @@
+"""One number for each animal, from a fit or from the user's own Series."""
+
+import math
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from bvlab.base.errors import BvlabError, check_choice
+from bvlab.model.fit import Fit
+
+ByAnimal: TypeAlias = "Fit | pd.Series[Any]"
+MOST_FOR_ACCURACY = 30_000  # equations; past this PEVs take longer than anyone waits for a chart
+
+
+def effect_of(effect: str | None, *sources: ByAnimal) -> str:
+    """The chosen column of `breeding_values`, or else the first. A Series has none."""
+    columns = [list(source.breeding_values) for source in sources if isinstance(source, Fit)]
+    effect = effect or (str(columns[0][0]) if columns else "")
+    for choices in columns:
+        check_choice("effect", effect, list(map(str, choices)))
+    return effect
+
+
+def values_of(source: ByAnimal, effect: str) -> "pd.Series[float]":
+    if isinstance(source, Fit):
+        noise = 1e-12 * abs(source.stage.design.observations.y).max()
+        solutions = source.breeding_values[effect].astype(float)
+        return solutions.where(solutions.abs() > noise, 0.0)
+    if not isinstance(source, pd.Series):
+        raise BvlabError(
+            "A chart takes a fit, from model.solve(), or a Series of values by animal. "
+            f"It was given a {type(source).__name__}."
+        )
+    values = source.dropna().astype(float).rename(index=str)
+    if values.index.has_duplicates:
+        twice = values.index[values.index.duplicated()][0]
+        raise BvlabError(f"The Series has several values for {twice!r}. Give each animal one.")
+    return values
+
+
+def ranked(values: "pd.Series[float]") -> pd.DataFrame:
+    """`value` and `rank`, highest first. Animals that differ only by rounding share a rank."""
+    level = (values / (values.abs().max() or 1)).round(8)
+    ranks = level.rank(ascending=False, method="min").astype(int)
+    return pd.DataFrame({"value": values, "rank": ranks}).sort_values("rank", kind="stable")
+
+
+def decimals(values: "pd.Series[float]") -> int:
+    """Enough decimal places for three digits of the largest value, and at least two."""
+    largest = values.abs().max()
+    return max(2, 2 - math.floor(math.log10(largest))) if largest > 1e-9 else 2
+
+
+def in_decimals(values: "pd.Series[float]", places: int, sign: str = "") -> "pd.Series[str]":
+    return values.map(lambda x: "" if pd.isna(x) else f"{x:{sign}z.{places}f}".replace("-", "−"))
