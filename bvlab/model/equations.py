@@ -14,6 +14,7 @@ from bvlab.linalg.engines import SPARSE, engine_of
 from bvlab.linalg.iterative import Convergence, conjugate_gradients, iterate
 from bvlab.linalg.labels import Key
 from bvlab.linalg.matrix import Matrix
+from bvlab.model.confounding import zeroing
 from bvlab.model.fit import Fit
 from bvlab.model.stage import Stage
 from bvlab.pedigree.pedigree import Animals
@@ -79,7 +80,7 @@ class Equations:
         else:
             solution, convergence = iterate(C, rhs, conjugate_gradients(C, rhs))
         estimates = stage.estimability.settle(recover(stage.eliminations, solution))
-        stage.estimability.report.announce()
+        zeroing(stage.estimability).announce()
         return Fit(stage, C, estimates, convergence)
 
     def solution(self) -> Matrix:

@@ -7,15 +7,13 @@ may find any solution at all, and it is then moved along those directions to mee
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import groupby
 
 import numpy as np
 
-from bvlab.base.errors import BvlabError, counted, listing
-from bvlab.base.report import Note, Report
+from bvlab.base.errors import BvlabError
 from bvlab.linalg.arrays import Array, Positions, Values, nonzeros, others, to_dense
 from bvlab.linalg.engines import Engine, stack, transposed
-from bvlab.model.design import Design, Effect
+from bvlab.model.design import Design
 
 GROUPS_AT_ONCE = 8
 NEGLIGIBLE = 1e-7
@@ -121,65 +119,3 @@ class Estimability:
         alone = [positions[0] for positions in self.design.constraints if len(positions) == 1]
         solution[[*self.zeroed, *alone]] *= 0  # they are zero already, but for rounding
         return solution
-
-    def account(self, direction: int) -> str:
-        """One dependency in words."""
-        last, involved = self.dependent[direction], nonzeros(self.N[:, [direction]])[1]
-        if len(involved) == 1:
-            return f"No record expresses {self.design.describe(last)}, so it cannot be estimated."
-        partners = []
-        for effect, run in groupby(involved[involved != last], self.design.effect_at):
-            levels = effect.levels[np.array(list(run)) - effect.start]
-            whole = len(levels) == len(effect.levels)
-            partners.append(
-                effect.title if whole else f"{effect.title} {listing(map(repr, levels), 3)}"
-            )
-        return f"{self.design.describe(last)} is confounded with {'; '.join(partners)}."
-
-    def _comparable(self, effect: Effect) -> bool:
-        """Whether every direction moves all of the effect's levels alike."""
-        values, _, direction = nonzeros(self.N[effect.span])
-        first = to_dense(self.N[[effect.start]])[0]
-        counts = np.bincount(direction)[direction]
-        return bool(
-            np.all((counts == len(effect.levels)) & (abs(values - first[direction]) < NEGLIGIBLE))
-        )
-
-    def _what_is_estimable(self) -> Iterator[str]:
-        for effect in self.design.effects:
-            if (
-                effect.start < self.design.fixed
-                and len(effect.levels) > 1
-                and nonzeros(self.N[effect.span])[0].size
-            ):
-                yield (
-                    f"Differences between levels of {effect.title} can be estimated, but no level alone."
-                    if self._comparable(effect)
-                    else f"Not every difference between levels of {effect.title} can be estimated."
-                )
-        if np.isin(self.design.groups, nonzeros(self.N)[1]).any():
-            yield "Breeding values include their groups, so they depend on the constraints too."
-
-    def confounding(self) -> Report:
-        accounts = map(self.account, range(len(self.dependent)))
-        return Report(map(Note, [*accounts, *self._what_is_estimable()]))
-
-    @cached_property
-    def report(self) -> Report:
-        """Which levels were set to zero, and why."""
-        if not self.zeroed.size:
-            return Report()
-        chosen = listing(map(self.design.describe, self.zeroed[:10]), 10)
-        more = f", and {counted(len(self.zeroed) - 10, 'other')} with an estimate of 0" * (
-            len(self.zeroed) > 10
-        )
-        reasons = map(self.account, np.searchsorted(self.dependent, self.zeroed[:3]))
-        return Report(
-            [
-                Note(
-                    " ".join(
-                        [f"Set to zero: {chosen}{more}.", *reasons, *self._what_is_estimable()]
-                    )
-                )
-            ]
-        )

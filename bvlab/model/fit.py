@@ -14,6 +14,7 @@ from bvlab.linalg.arrays import Array, Values, others, to_dense
 from bvlab.linalg.elimination import Inverse
 from bvlab.linalg.iterative import Convergence
 from bvlab.linalg.labels import Key, locate, picks_one
+from bvlab.model.confounding import zeroing
 from bvlab.model.explain import Explanation, explain
 from bvlab.model.stage import Stage
 
@@ -37,7 +38,7 @@ class Fit:
         rounds = [Note(f"Solved by conjugate gradients: {self.convergence}.")] * bool(
             self.convergence
         )
-        return Report([*self.stage.report, *self.stage.estimability.report, *rounds])
+        return Report([*self.stage.report, *zeroing(self.stage.estimability), *rounds])
 
     def __getitem__(self, key: Key) -> Any:
         labels = self.stage.design.labels

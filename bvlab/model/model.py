@@ -16,6 +16,7 @@ from bvlab.linalg.labels import Key, locate
 from bvlab.linalg.matrix import Matrix
 from bvlab.model import build
 from bvlab.model.components import components, variance_of_records, with_values
+from bvlab.model.confounding import confounding
 from bvlab.model.design import Design
 from bvlab.model.equations import Equations
 from bvlab.model.estimability import Estimability
@@ -214,7 +215,9 @@ class Model(Frozen, Specification):
         likelihood = self._likelihood()
         if variances is None:
             return likelihood.of({})
-        return variances.apply(lambda row: likelihood.of(dict(row)), axis=1).rename("log_likelihood")
+        return variances.apply(lambda row: likelihood.of(dict(row)), axis=1).rename(
+            "log_likelihood"
+        )
 
     def _likelihood(self) -> Likelihood:
         if self.table is None:
@@ -240,7 +243,7 @@ class Model(Frozen, Specification):
 
     def confounding(self) -> Report:
         """In words: what the records cannot tell apart, and what they can still estimate."""
-        return self.replace(constraint=()).rows().stage.estimability.confounding()
+        return confounding(self.replace(constraint=()).rows().stage.estimability)
 
     def __repr__(self) -> str:
         records = len(np.unique(self.design.observations.record))

@@ -130,7 +130,7 @@ class Point:
     def __init__(self, likelihood: Likelihood, variances: Values) -> None:
         self.likelihood = model = likelihood
         self.variances = variances
-        self.inverses = {part: np.linalg.inv(variances[part.entries]) for part in model.sets}
+        self.inverses = {part: _inverse(variances[part.entries]) for part in model.sets}
         weights = np.concatenate([inverse.ravel() for inverse in self.inverses.values()])
         n = len(model.free)
         C = sparse.coo_array((weights @ model.products, (model.i, model.j)), shape=(n, n))
@@ -190,6 +190,12 @@ class Point:
         rhs = self._right_hand_side(weighted)
         information = (F.T @ weighted - rhs.T @ self.factor.solve(rhs)) / 2
         return (information + information.T) / 2  # type: ignore[no-any-return]
+
+
+def _inverse(Sigma: Values) -> Values:
+    """Through Cholesky's factor: a general inverse is too rough when Σ is nearly singular."""
+    root = np.linalg.inv(np.linalg.cholesky(Sigma))
+    return root.T @ root
 
 
 def _spread(target: Values, rows: Positions, entries: Positions, values: Values) -> None:
