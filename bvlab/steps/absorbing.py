@@ -1,7 +1,6 @@
 """Absorption: taking equations out, one pivot block at a time, without changing the solutions."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from bvlab.steps.herd import herd_of
 from bvlab.steps.outer import unknown
 from bvlab.steps.phrases import Answer, Divisor, Phrase, grid, listed, product, say
 from bvlab.steps.procedure import Cell, Heading, Procedure, Source, Term
-from bvlab.steps.rows import equations_panel, prior_bundles, record_bundles
+from bvlab.steps.rows import all_bundles, equations_panel
 from bvlab.steps.subject import Animal, model_of, titled
 
 
@@ -34,8 +33,7 @@ def absorption(
     model = model_of(model, around)
     board, rows, design = Board(), model.rows(exact=True), model.design
     headings = equations_panel(board, rows.stage, "the mixed-model equations")
-    priors = (prior_bundles(rows, headings, term) for term in design.terms)
-    for bundle in chain(record_bundles(rows, headings), *priors):
+    for bundle in all_bundles(rows, headings):
         bundle.add_to(board, 0)
     chosen = rows.stage.choose(animals, equations).tolist()
     pivots: dict[int, list[int]] = {}

@@ -11,7 +11,7 @@ from bvlab.steps.herd import herd_of
 from bvlab.steps.outer import Row, entries, unknown
 from bvlab.steps.phrases import Answer, Phrase, joined, operand, product, say
 from bvlab.steps.procedure import Cell, Heading, Procedure, Source, Term
-from bvlab.steps.rows import Bundle, headings_of, record_bundles
+from bvlab.steps.rows import Bundle, headings_of, record_bundles, taken_out
 from bvlab.steps.subject import Animal, model_of, titled
 
 KNOWN, FOUND = 0, 1  # panels
@@ -33,14 +33,14 @@ def backsolve(model: Model, *, around: Animal | None = None) -> Procedure:
             "Its solution is its parent average, plus a share φ of what its records leave unexplained."
         ),
         *((note.text,) for note in rows.stage.estimability.report),
-        about=model.full_pedigree.non_parents,
+        about=taken_out(rows.stage),
     )
     records = {bundle.name: bundle for bundle in record_bundles(rows, board.known)}
-    for animal in model.full_pedigree.non_parents:
+    for animal in taken_out(rows.stage):
         own = [k for k, heading in enumerate(board.wanted) if heading.animal == animal]
         board.write_average(animal, own)
         board.write_solution(animal, own, records.get(animal))
-    board.step(say("Every non-parent now has the solution that the full equations would give it."))
+    board.step(say("Every animal now has the solution that the full equations would give it."))
     return board.finish(
         titled("Backsolving for non-parents", around), herd_of(model), fractions=False
     )
@@ -56,8 +56,8 @@ class _Backsolving(Board):
         self.P = -full.priors.matrix[own][:, K]
         Phi, W_N = full.priors.variance[own][:, own], full.records.matrix[:, N]
         self.gain = Phi @ W_N.T @ rows.records.weight
-        self.panel("Reduced", "solutions", self.known, COLUMNS[SOLUTION:])
-        self.panel("Non-parents", "found by backsolving", self.wanted, COLUMNS)
+        self.panel("Known", "solved directly", self.known, COLUMNS[SOLUTION:])
+        self.panel("Non-parents", "backsolved", self.wanted, COLUMNS)
         self.shown = KNOWN, FOUND
         source = Source(say("solving the reduced equations"))
         for j, value in enumerate(solutions.tolist()):

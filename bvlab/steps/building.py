@@ -14,7 +14,14 @@ from bvlab.steps.herd import herd_of
 from bvlab.steps.outer import entries, written_out
 from bvlab.steps.phrases import Answer, Divisor, Phrase, grid, joined, say, total
 from bvlab.steps.procedure import Heading, Procedure
-from bvlab.steps.rows import Bundle, equations_panel, prior_bundles, record_bundles
+from bvlab.steps.rows import (
+    Bundle,
+    equations_panel,
+    genomic_bundles,
+    prior_bundles,
+    record_bundles,
+    taken_out,
+)
 from bvlab.steps.subject import Animal, model_of, titled
 
 
@@ -47,7 +54,7 @@ def reduced(model: Model, *, around: Animal | None = None) -> Procedure:
     board.step(
         say("Non-parents get no equations: each is written as its parent average plus φ."),
         say("Its records then count for its parents, and φ joins their residual."),
-        about=model.full_pedigree.non_parents,
+        about=taken_out(rows.stage),
     )
     _add_all(board, full, rows, headings)
     sizes = f"{counted(len(headings), 'equation')} in place of {model.design.size}"
@@ -56,11 +63,7 @@ def reduced(model: Model, *, around: Animal | None = None) -> Procedure:
 
 
 def _add_all(board: Board, full: Rows, rows: Rows, headings: Sequence[Heading]) -> None:
-    present = {
-        heading.animal
-        for heading, k in zip(headings, rows.stage.kept, strict=True)
-        if rows.stage.design.owner[k] >= 0
-    }
+    absent = taken_out(rows.stage)
     for bundle in record_bundles(rows, headings):
         bundle.add_to(board, 0)
         said = joined(
@@ -70,7 +73,7 @@ def _add_all(board: Board, full: Rows, rows: Rows, headings: Sequence[Heading]) 
             ),
             " and ",
         )
-        if bundle.name in present:
+        if bundle.name not in absent:
             words = say("The record of {} says that {}.", bundle.name, said), _record_sum(bundle)
         else:
             caption = say(
@@ -87,6 +90,13 @@ def _add_all(board: Board, full: Rows, rows: Rows, headings: Sequence[Heading]) 
         if not term.per_animal:
             words = "The levels of {} are unrelated, so each adds {} to its own diagonal."
             board.step(say(words, (term.name.replace("_", " "),), grid(bundles[0].weights)))
+    for bundle in genomic_bundles(rows, headings):
+        bundle.add_to(board, 0)
+        count = counted(len(bundle.source.animals), "genotyped animal")
+        board.step(
+            say(f"The markers correct the relationships among {count}."),
+            say("Their cells gain G⁻¹ − A₂₂⁻¹, weighted as A⁻¹ was, which turns A⁻¹ into H⁻¹."),
+        )
 
 
 def _record_sum(bundle: Bundle) -> Phrase:
@@ -142,6 +152,6 @@ def inheritance_step(
     owner = headings[max(bundle.rows[0])].animal
     board.step(
         say(words, bundle.name, weights),
-        say("{}; its Mendelian variance is d = {}.", joined(rows, " and "), d),
+        say("{}, with d\N{NBSP}=\N{NBSP}{}.", joined(rows, " and "), d),
         about=filter(None, [owner]),
     )

@@ -35,7 +35,7 @@ def groups(
     """
     subject = subject_of(subject, around)
     if isinstance(subject, Model):
-        model = subject.replace(random=(), qtl=(), constraint=())
+        model = subject.replace(random=(), qtl=(), constraint=(), genomic=None)
     else:
         model = Model(subject, traits="y", genetic=Genetic(1, groups=name))
     term = model.design.terms[0]

@@ -105,10 +105,11 @@ class _Iterating(Board):
         )
         singles = [i for i in range(len(self.rhs)) if i not in block and self.C[i, i] > 0]
         for k in self.rounds:
+            sample: Phrase = ()
             latest, when = self.xs[k - 1].copy(), np.full(len(self.rhs), k - 1)
             for i in singles:
                 row = {j: c for j, c in entries(self.C[i]).items() if j != i and latest[j]}
-                rest = operand(sum(c * latest[j] for j, c in row.items()) if row else 0.0)
+                rest = operand(sum(c * latest[j] for j, c in row.items()) + 0.0)
                 if k <= 2 and 0 < len(row) <= 6:
                     rest = joined((product(c, latest[j]) for j, c in row.items()), " − ")
                 formula = say("({} − {}) ÷ {}", self.rhs[i], rest, Divisor(self.C[i, i]))
@@ -116,15 +117,18 @@ class _Iterating(Board):
                 source = self.source(say("its equation, with the latest solutions"), [i, *row])
                 latest[i], when[i] = self.xs[k][i], k
                 self.add(self.at(i, k)[0], Term(latest[i], formula, source, inputs))
+                words = "The equation of {} gives {} = {}."
+                sample = say(words, unknown(self.unknowns[i]), formula, Answer(latest[i]))
                 if k == 1:
-                    words = "The equation of {} gives {} = {}."
-                    caption = say(words, unknown(self.unknowns[i]), formula, Answer(latest[i]))
-                    self.step(caption, about=filter(None, [self.unknowns[i].animal]))
+                    self.step(sample, about=filter(None, [self.unknowns[i].animal]))
             together = Source(say("solving the group equations as one block"))
             for i in block:
                 self.add(self.at(i, k)[0], Term(self.xs[k][i], (), together))
             ending = "ends by solving the groups together" if block else "is over"
-            self.end_round(k, ending if k == 1 else "solves every equation again")
+            if k == 1:
+                self.end_round(k, ending)
+            else:
+                self.end_round(k, "solves every equation again", sample)
 
     def write_conjugate_gradients(self) -> None:
         self.step(

@@ -49,6 +49,12 @@ def headings_of(stage: Stage) -> list[Heading]:
     return headings
 
 
+def taken_out(stage: Stage) -> list[str]:
+    """The animals that have no equations at this stage."""
+    present = set(stage.design.owner[stage.kept].tolist())
+    return [name for i, name in enumerate(stage.design.pedigree.animals) if i not in present]
+
+
 def equations_panel(board: Board, stage: Stage, meaning: str) -> list[Heading]:
     """Put up C, with its right-hand side, as the board's first panel."""
     headings = headings_of(stage)
@@ -57,12 +63,12 @@ def equations_panel(board: Board, stage: Stage, meaning: str) -> list[Heading]:
 
 
 def record_bundles(rows: Rows, headings: Sequence[Heading]) -> Iterator[Bundle]:
-    """Each record. Those of an animal that has been reduced away share a residual, so go together."""
+    """Each record. Those of an animal that is taken out share its φ, and so go together."""
     design, seen = rows.stage.design, rows.stage.design.observations
-    present, animals = set(design.owner[rows.stage.kept]), design.pedigree.animals
+    absent, animals = taken_out(rows.stage), design.pedigree.animals
     together: dict[tuple[int, int], list[int]] = {}
     for k, (animal, record) in enumerate(zip(seen.animal, seen.record, strict=True)):
-        together.setdefault((animal, record if animal in present else -1), []).append(k)
+        together.setdefault((animal, -1 if animals[animal] in absent else record), []).append(k)
     for (animal, _), positions in together.items():
         name, y = animals[animal], rows.records.observed[positions].tolist()
         label = (
@@ -85,6 +91,20 @@ def prior_bundles(rows: Rows, headings: Sequence[Heading], term: RandomTerm) -> 
         words = ("the row of",) if term.name == "genetic" else (term.name.replace("_", " "),)
         source = Source(say("{} {}", words, heading.label))
         yield _bundle(rows.priors, [k - fixed for k in unknowns], headings, heading.label, source)
+
+
+def genomic_bundles(rows: Rows, headings: Sequence[Heading]) -> Iterator[Bundle]:
+    """The single-step correction, if there is one: all the genotyped animals at once."""
+    if rows.genomic is not None:
+        positions = list(range(len(rows.genomic.observed)))
+        yield _bundle(rows.genomic, positions, headings, "", Source(say("the genotypes")))
+
+
+def all_bundles(rows: Rows, headings: Sequence[Heading]) -> Iterator[Bundle]:
+    yield from record_bundles(rows, headings)
+    for term in rows.stage.design.terms:
+        yield from prior_bundles(rows, headings, term)
+    yield from genomic_bundles(rows, headings)
 
 
 def _bundle(

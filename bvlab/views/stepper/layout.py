@@ -14,7 +14,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 SWEEPS = 8
-WAYPOINT_WIDTH = 12
+WAYPOINT_WIDTH = 16
 
 Spot = tuple[str, int]
 """An animal and a level: its own, or a lower one that the lines to its offspring pass."""

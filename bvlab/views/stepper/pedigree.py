@@ -11,7 +11,7 @@ from bvlab.steps.herd import Herd, Member
 from bvlab.views.stepper.assets import read
 from bvlab.views.stepper.layout import Layout, lay_out
 
-RADIUS, GAP, MARGIN = 13, 14, 12
+RADIUS, GAP, MARGIN = 13, 22, 12
 LONGEST_LINE = 12  # characters of an id; the rest is in its tooltip
 SEXES = {"male": "□ male", "female": "○ female", "": "◇ sex unknown"}
 
@@ -57,10 +57,10 @@ def drawing_of(herd: Herd) -> Drawing:
         _animal(member, layout, top + layout.level[member.name] * pitch, member.name in parents)
         for member in herd.members
     ]
-    width, height = layout.width + 2 * MARGIN, top + (generations - 1) * pitch + RADIUS + MARGIN
+    width, height = layout.width, top + (generations - 1) * pitch + RADIUS + MARGIN
     svg = (
         f'<svg xmlns="http://www.w3.org/2000/svg" class="bv-herd" width="{width:.0f}" '
-        f'height="{height}" viewBox="-{MARGIN} 0 {width:.0f} {height}">'
+        f'height="{height}" viewBox="0 0 {width:.0f} {height}">'
         f"{''.join(lines + animals)}</svg>"
     )
     return Drawing(svg, _key(herd), repr(herd))
@@ -94,7 +94,7 @@ def _tag_width(text: str) -> int:
 
 
 def _room(member: Member) -> int:
-    return max(2 * _half_width(member) + GAP, 2 * max(map(_tag_width, member.groups)) + GAP + 4)
+    return max(2 * _half_width(member) + GAP, 2 * max(map(_tag_width, member.groups)) + 16)
 
 
 def _line(layout: Layout, parent: str, child: str, top: int, pitch: int) -> str:

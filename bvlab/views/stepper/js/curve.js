@@ -1,10 +1,10 @@
 // How far an iteration is from the solution, round by round, on a logarithmic scale.
 
-const CURVE = { width: 250, height: 120, left: 42, right: 240, top: 20, bottom: 98 };
+const CURVE = { width: 250, height: 140, left: 42, right: 240, top: 26, bottom: 118 };
 
 function curve(distances, round) {
   const { width, height, left, right, top, bottom } = CURVE;
-  const logs = distances.map((distance) => Math.log10(Math.max(distance, 1e-6)));
+  const logs = distances.map((distance) => Math.log10(Math.max(distance, 1e-8)));
   const [low, high] = [Math.floor(Math.min(...logs)), Math.ceil(Math.max(...logs) + 1e-9)];
   const last = distances.length - 1;
   const x = (k) => left + ((right - left) * k) / Math.max(1, last);
@@ -14,7 +14,7 @@ function curve(distances, round) {
     element("svg:path", { class: "bv-axis", d: `M${left} ${y(power)}H${right}` }),
     label(Math.abs(power) > 3 ? `1e${power}` : `${+`1e${power}`}`, left - 4, y(power) + 4, "end"),
   ]);
-  const points = logs.slice(0, round + 1).map((log, k) => `${x(k)},${y(log)}`);
+  const points = logs.map((log, k) => `${x(k)},${y(log)}`);
   const summary = `Largest error after round ${round}: ${distances[round].toPrecision(2)}`;
   return element(
     "svg:svg",
@@ -23,7 +23,8 @@ function curve(distances, round) {
     ...levels,
     label("round 0", left, height - 8, "start"),
     label(`${last}`, right, height - 8, "end"),
-    element("svg:polyline", { points: points.join(" ") }),
+    element("svg:polyline", { class: "bv-ahead", points: points.join(" ") }),
+    element("svg:polyline", { points: points.slice(0, round + 1).join(" ") }),
     element("svg:circle", { cx: x(round), cy: y(logs[round]), r: 3.5 }),
   );
 }

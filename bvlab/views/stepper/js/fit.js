@@ -6,28 +6,34 @@ const SMALLEST_DRAWING = 0.6;
 
 function fit({ body, side, herd, matrices, hasCurve, filling }) {
   const unit = parseFloat(getComputedStyle(body).fontSize);
-  const gaps = unit * 1.3 * matrices.length;
-  const width = body.clientWidth - gaps;
+  const width = body.clientWidth - 1.5 * unit * matrices.length;
   const height = filling ? body.clientHeight : clamp(innerHeight - 27 * unit, 20 * unit, 42 * unit);
   const needed = sum(matrices.map((matrix) => matrix.width));
   const tallest = Math.max(...matrices.map((matrix) => matrix.height));
 
-  const least = Math.min(0.36 * width, (0.8 * herd.width * unit) / 14);
-  const share = clamp(width - needed * unit, least, 0.42 * width);
-  const curveWidth = hasCurve ? 17 * unit : 0;
-  const curveHeight = (curveWidth * CURVE.height) / CURVE.width;
+  // An iteration's curve stands beside a tall pedigree, and under a wide one.
+  const curveWidth = hasCurve ? 16 * unit : 0;
+  const abreast = hasCurve && herd.height > herd.width;
+  const curveHeight = abreast ? 0 : (curveWidth * CURVE.height) / CURVE.width;
+  const beside = abreast ? curveWidth : 0;
+
+  const natural = unit / 14;
+  const least = Math.min(0.36 * width, 0.8 * natural * herd.width);
+  const share = clamp(width - beside - needed * unit, least, 0.42 * width);
   const fitting = Math.min(share / herd.width, (height - curveHeight - 2) / herd.height);
-  const scale = clamp(fitting, SMALLEST_DRAWING, (1.15 * unit) / 14);
-  const sideWidth = Math.max(curveWidth, Math.min(share, scale * herd.width + 2));
+  const scale = clamp(fitting, SMALLEST_DRAWING, 1.15 * natural);
+  const sideWidth = Math.max(curveWidth, beside + Math.min(share, scale * herd.width) + 2);
   herd.svg.style.width = `${scale * herd.width}px`;
   herd.svg.style.height = `${scale * herd.height}px`;
+  side.classList.toggle("bv-abreast", abreast);
   side.style.width = `${sideWidth}px`;
   side.style.setProperty("--bv-curve", `${curveWidth}px`);
 
   const title = 1.7 * unit;
   const largest = Math.min((width - sideWidth) / needed, (height - title) / tallest);
-  const type = clamp(Math.floor(largest * 4) / 4, SMALLEST_TYPE, 1.25 * unit);
-  for (const matrix of matrices) matrix.box.style.fontSize = `${type}px`;
+  const smallest = Math.max(SMALLEST_TYPE, 0.65 * unit);
+  const type = clamp(Math.floor(largest * 4) / 4, smallest, 1.25 * unit);
+  for (const matrix of matrices) matrix.setType(type, type > largest * 1.03);
   const content = Math.max(scale * herd.height + curveHeight, type * tallest + title) + 2;
   return Math.min(height, content);
 }

@@ -21,9 +21,11 @@ class MatrixView {
   constructor(story, which, actions) {
     Object.assign(this, { story, which, actions, panel: story.panels[which] });
     this.note = span("bv-muted");
+    this.more = span("bv-muted");
     this.box = div("bv-scroll");
     const { name, meaning } = this.panel;
-    const title = div("bv-panel-title", element("b", {}, ...lowered(name)), ": ", ...lowered(meaning), this.note);
+    const title = div("bv-panel-title", element("b", {}, ...lowered(name)), ": ", ...lowered(meaning));
+    title.append(this.note, this.more);
     this.root = element("figure", { class: "bv-panel", "data-panel": name }, title, this.box);
     const point = (event) => actions.point(event.target.closest("td, th")?.pointsAt ?? null);
     this.box.addEventListener("pointerover", point);
@@ -86,9 +88,16 @@ class MatrixView {
     this.labelWidth = widest(this.rows.map((k) => panel.rows[k].label)) + 1;
     this.width = this.blockWidth + this.labelWidth + sum(this.columns.map((k) => this.widths[k]));
     const twoLines = this.columns.some((k) => panel.columns[k].label.includes(" "));
-    this.rowHeight = this.rows.length > 18 ? 1.33 : 1.6;
+    this.rowHeight = this.rows.length > 18 ? 1.37 : 1.6;
     this.headHeight = (twoLines ? 1.8 : this.rowHeight) + (this.columnBlocks[0]?.name ? 1.8 : 0);
     this.height = this.headHeight + this.rowHeight * this.rows.length + 0.6;
+  }
+
+  // Rows are whole pixels high, or some of the rules between them would vanish.
+  setType(size, overflows) {
+    this.box.style.fontSize = `${size}px`;
+    this.box.style.setProperty("--bv-row", `${Math.floor(size * this.rowHeight)}px`);
+    this.more.textContent = overflows ? " · scroll for the rest" : "";
   }
 
   build() {
@@ -136,7 +145,7 @@ class MatrixView {
       role: "grid",
       "aria-label": `${panel.name}: ${panel.meaning}`,
       style:
-        `width:${this.width}em;font-family:${TABLE_FONT};--bv-row:${this.rowHeight}em;` +
+        `width:${this.width}em;font-family:${TABLE_FONT};` +
         `--bv-side:${this.blockWidth}em;--bv-top:${this.headHeight / SMALL}em;` +
         `--bv-left:${(this.blockWidth + this.labelWidth) / SMALL}em`,
     };
@@ -193,7 +202,7 @@ class MatrixView {
       autocomplete: "off",
       value: quiz.drafts.get(cell) ?? "",
       input: () => quiz.drafts.set(cell, field.value),
-      change: () => this.actions.answer(cell, field),
+      change: () => this.actions.answer(quiz, cell, field),
     });
     return field;
   }
@@ -201,11 +210,14 @@ class MatrixView {
   reveal(nodes = this.fresh) {
     const pinned = this.head.querySelector(".bv-pinned");
     const free = nodes.filter((node) => !node.base.includes("bv-pinned") || nodes.length === 1);
-    reveal(this.box, free, {
-      top: this.head.offsetHeight,
-      left: this.head.querySelector(".bv-corner").offsetWidth,
-      right: pinned?.offsetWidth ?? 0,
-    });
+    const left = this.head.querySelector(".bv-corner").offsetWidth;
+    reveal(this.box, free, { top: this.head.offsetHeight, left, right: pinned?.offsetWidth ?? 0 });
+    // Half of a number reads as another number, so stop at the edge of a column.
+    const edge = this.box.getBoundingClientRect().left + left;
+    const cut = this.columnHeaders
+      .map((node) => node.getBoundingClientRect())
+      .find((place) => place.left < edge - 1 && place.right > edge + 1);
+    if (cut && free.length) this.box.scrollBy(cut.right - edge, 0);
   }
 
   // The table is one stop for the Tab key, and the arrows move inside it.

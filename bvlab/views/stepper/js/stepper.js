@@ -125,9 +125,8 @@ class Stepper {
     queueMicrotask(() => this.light());
   }
 
-  answer(cell, field) {
-    const { quiz } = this.state;
-    if (!field.value.trim() || !quiz.hides(cell)) return;
+  answer(quiz, cell, field) {
+    if (quiz !== this.state.quiz || !quiz.hides(cell) || !field.value.trim()) return;
     const right = quiz.check(cell, field.value);
     field.setAttribute("aria-invalid", !right);
     if (right && document.activeElement === field) {
@@ -203,20 +202,20 @@ class Stepper {
     const place = cell && (state.pointed ?? state.focused);
     const changes = story.changesAt(state.step);
     const terms = cell ? termsOf(cell, state.step) : changes.flatMap((change) => change.terms);
-    const lights = { ...behind(animal === undefined ? terms : []), place, animal };
+    const everyone = !cell && story.steps[state.step].round > 0; // lighting all would show nothing
+    const lights = { ...behind(animal !== undefined || everyone ? [] : terms), place, animal };
     lights.about = new Set(cell ? [] : animal === undefined ? story.steps[state.step].about : [animal]);
     for (const name of lights.about) lights.animals.add(name);
     this.herd.paint(lights);
     for (const matrix of this.shown) matrix.paint(state, lights);
-    this.explanation.replaceChildren(...this.explain(place, animal, changes[0]?.cell));
+    this.explanation.replaceChildren(...this.explain(place, animal, bestExample(changes, state.step)));
   }
 
-  explain(place, animal, first) {
+  explain(place, animal, example) {
     if (place) return explainCell(place, this.state);
     if (animal !== undefined) return [div("", this.herd.describe(animal))];
-    const hint = div("bv-hint", "Point at any cell or animal.");
-    if (!first) return [hint];
-    return [...explainCell({ cell: first, row: first.row, column: first.column }, this.state), hint];
+    if (example) return explainCell({ ...example, cell: example }, this.state);
+    return [div("bv-muted", "Point at any cell to see the sum that made it, or at any animal.")];
   }
 
   // The body only ever grows from step to step, so that what is under it stays still.
