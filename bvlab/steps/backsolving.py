@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from bvlab.base.report import quietly
 from bvlab.linalg.arrays import Values, others
 from bvlab.model import Model
+from bvlab.model.confounding import zeroing
 from bvlab.model.rows import Rows
 from bvlab.steps.board import Board
 from bvlab.steps.herd import herd_of
@@ -32,7 +33,7 @@ def backsolve(model: Model, *, around: Animal | None = None) -> Procedure:
         say(
             "Its solution is its parent average, plus a share φ of what its records leave unexplained."
         ),
-        *((note.text,) for note in rows.stage.estimability.report),
+        *((note.text,) for note in zeroing(rows.stage.estimability)),
         about=taken_out(rows.stage),
     )
     records = {bundle.name: bundle for bundle in record_bundles(rows, board.known)}

@@ -10,6 +10,7 @@ from bvlab.base.report import quietly
 from bvlab.linalg.arrays import Values
 from bvlab.linalg.iterative import conjugate_gradients, gauss_seidel, jacobi
 from bvlab.model import Model
+from bvlab.model.confounding import zeroing
 from bvlab.model.equations import Equations
 from bvlab.steps.board import Board
 from bvlab.steps.herd import herd_of
@@ -73,7 +74,7 @@ class _Iterating(Board):
         super().__init__()
         self.C, self.rhs = equations.coefficients, equations.right_hand_side
         self.xs, self.distances, self.last = xs, distances, len(xs) - 1
-        self.report = equations.stage.estimability.report
+        self.report = zeroing(equations.stage.estimability)
         self.singular = bool(equations.stage.dependent.size)
         self.unknowns = headings_of(equations.stage)
         self.rounds = [k for k in sorted({*ROUNDS_SHOWN, self.last}) if 0 < k <= self.last]
