@@ -22,7 +22,7 @@ from bvlab.steps.subject import Animal, model_of, titled
 
 METHODS = {"gauss-seidel": "Gauss–Seidel", "conjugate-gradients": "conjugate gradients"}
 ROUNDS_SHOWN = (1, 2, 3, 5, 10, 30, 100, 1000)  # and the last
-MOST_ROUNDS = 20_000
+MOST_ROUNDS = 5000
 CLOSE_ENOUGH = 1e-7  # to every direct solution, or that share of the largest if it is above 1,000
 
 
