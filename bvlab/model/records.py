@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,12 +11,12 @@ import pandas as pd
 from bvlab.base.errors import BvlabError, counted, listing, refuse
 from bvlab.base.report import Note, Report
 from bvlab.linalg.arrays import Positions, Values
+from bvlab.model import record_checks as checks
 from bvlab.pedigree import Pedigree, edits
 from bvlab.pedigree.lineage import UNKNOWN
-from bvlab.tables.table import Table
-
-Levels = tuple[Positions, pd.Index]
-"""For each row, a position among some level names; −1 is missing."""
+from bvlab.pedigree.links import DROP
+from bvlab.tables.gather import gather
+from bvlab.tables.table import Levels, Table
 
 ByTrait = Mapping[str, Sequence[str]]
 
@@ -70,13 +72,15 @@ def observe(
     missing: Collection[str],
 ) -> Observations:
     """Each trait needs its `classes` and `covariates`; a value that lacks one is left out."""
-    y = np.column_stack([table.numbers(trait, missing) for trait in traits])
-    levels = {name: _levels(table, name, missing) for name in _all(classes)}
-    numbers = {name: table.numbers(name, missing) for name in _all(covariates)}
+    (codes, ids), levels, numbers, notes = _columns(
+        table, _all(classes), [*traits, *_all(covariates)], missing
+    )
+    y = np.column_stack([numbers[trait] for trait in traits])
+    numbers = {name: numbers[name] for name in _all(covariates)}
     lacking = {name: codes == UNKNOWN for name, (codes, _) in levels.items()}
     lacking |= {name: np.isnan(values) for name, values in numbers.items()}
     recorded = ~np.isnan(y)
-    used, notes = recorded.copy(), []
+    used = recorded.copy()
     for name, lacks in lacking.items():
         needed = [name in (*classes[trait], *covariates[trait]) for trait in traits]
         lost = recorded & lacks[:, None] & needed
@@ -95,7 +99,8 @@ def observe(
         count = counted(int(used.any(axis=1).sum()), "record")
         notes.append(Note(f"{count} used, {blank:,} missing."))
     record, trait = np.nonzero(used)
-    pedigree, animal, joined = _animals(pedigree, table, record, missing)
+    pedigree, animal, joined = _animals(pedigree, table, record, (codes[record], ids))
+    notes += [*joined, *checks.other_parents(table, pedigree.lineage, record, animal, missing)]
     return Observations(
         pedigree,
         record,
@@ -104,12 +109,34 @@ def observe(
         y[used],
         {name: (codes[record], texts) for name, (codes, texts) in levels.items()},
         {name: values[record] for name, values in numbers.items()},
-        Report([*table.report, *notes, *joined]),
+        Report([*table.report, *notes]),
     )
 
 
 def _all(by_trait: ByTrait) -> list[str]:
     return list(dict.fromkeys(name for columns in by_trait.values() for name in columns))
+
+
+def _columns(
+    table: Table, classes: list[str], numeric: list[str], missing: Collection[str]
+) -> tuple[Levels, dict[str, Levels], dict[str, Values], list[Note]]:
+    """The animals, levels and numbers, with any doubts about them; or all of their errors."""
+    columns: list[Any] = gather(
+        [
+            partial(table.ids, "animal", missing),
+            *(partial(_levels, table, name, missing) for name in classes),
+            *(partial(table.numbers, name, missing) for name in numeric),
+        ]
+    )
+    levels = dict(zip(classes, columns[1:], strict=False))
+    numbers = dict(zip(numeric, columns[1 + len(classes) :], strict=True))
+    notes: list[Note] = []
+    for name, values in numbers.items():
+        notes += checks.decimal_commas(table, name)
+        notes += checks.codes_among_numbers(table, name, values)
+    for name, (_, texts) in levels.items():
+        notes += checks.similar_levels(table, name, texts) if name != "animal" else ()
+    return columns[0], levels, numbers, notes
 
 
 def _levels(table: Table, name: str, missing: Collection[str]) -> Levels:
@@ -137,15 +164,14 @@ def _levels(table: Table, name: str, missing: Collection[str]) -> Levels:
 
 
 def _animals(
-    pedigree: Pedigree, table: Table, rows: Positions, missing: Collection[str]
+    pedigree: Pedigree, table: Table, rows: Positions, named: Levels
 ) -> tuple[Pedigree, Positions, list[Note]]:
     """Find the rows' animals in the pedigree, adding as founders any that it lacks."""
-    codes, ids = table.text("animal", missing)
-    codes = codes[rows]
-    refuse(
-        f"{table.where(row)}: this record names no animal. Give its id, or delete the row."
-        for row in np.unique(rows[np.append(ids == "0", True)[codes]])
-    )
+    codes, ids = named
+    if (nameless := np.unique(rows[np.append(ids == "0", True)[codes]])).size:
+        raise BvlabError(
+            f"{table.where(nameless)}: the record names no animal. Give its id; or {DROP}."
+        )
     position = pedigree.lineage.ids.get_indexer(ids)
     strangers = position[codes] == UNKNOWN
     if strangers.all():
@@ -153,6 +179,7 @@ def _animals(
             f"No recorded animal is in the pedigree. The records have ids such as "
             f"{listing(map(repr, ids[:3]))}, and the pedigree has "
             f"{listing(map(repr, pedigree.lineage.ids[:3]))}. Spell them the same way in both."
+            + checks.near_misses(ids, pedigree.lineage.ids)
         )
     if not strangers.any():
         return pedigree, position[codes], []
@@ -160,7 +187,8 @@ def _animals(
     position[new] = len(pedigree) + np.arange(len(new))
     note = Note(
         f"Added {counted(len(new), 'recorded animal')} with no pedigree row, as founders: "
-        f"{listing(ids[new])} ({table.where(np.unique(rows[strangers]))}).",
+        f"{listing(ids[new])} ({table.where(np.unique(rows[strangers]))})."
+        + checks.near_misses(ids[new], pedigree.lineage.ids),
         warning=True,
     )
     extended = pedigree.derived(edits.with_founders(pedigree.lineage, pedigree.details, ids[new]))

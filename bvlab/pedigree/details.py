@@ -1,7 +1,9 @@
 """What a pedigree's table says of each animal beyond its parents: sex, birth, groups, markers."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +13,10 @@ from bvlab.linalg.arrays import Positions
 from bvlab.pedigree.gametes import ALLELES
 from bvlab.pedigree.groups import Grouping
 from bvlab.pedigree.lineage import UNKNOWN, Lineage
-from bvlab.pedigree.parse import SIDES, Parsed
-from bvlab.tables.table import Table
+from bvlab.pedigree.links import SIDES, first_rows
+from bvlab.pedigree.parse import Parsed
+from bvlab.tables.headers import plain
+from bvlab.tables.table import MOST_DESCRIBED, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,25 +35,30 @@ class Details:
     @classmethod
     def of(cls, table: Table, parsed: Parsed, missing: Collection[str]) -> "Details":
         animal, ids = parsed.animal_of_row, parsed.lineage.ids
-        paired = [
-            str(name) for name in table.frame.columns if str(name).startswith(("sire_", "dam_"))
-        ]
         columns, conflicts = {}, {}
-        for name in [*filter(table.find, ["sex", "born"]), *paired]:
-            codes, texts = table.text(name, missing)
+        for name, header in _headers(table).items():
+            codes, texts = replace(table, columns={name: header}).text(name, missing)
             stated = np.flatnonzero(codes != UNKNOWN)
-            source = _first_rows(animal, stated, len(ids))
+            source = first_rows(animal, stated, len(ids))
             chosen = np.append(codes, UNKNOWN)[source]
+            if name.startswith(SIDES):  # BLUPF90's group columns repeat a parent that is known
+                parent = parsed.lineage.parents[:, SIDES.index(name.split("_")[0])]
+                if _repeats(parent, chosen, ids, texts):
+                    chosen = np.where(parent == UNKNOWN, chosen, UNKNOWN)
+                    stated = stated[parent[animal[stated]] == UNKNOWN]
             columns[name] = pd.Categorical.from_codes(chosen, texts)
             conflicts[name] = [
                 f"{table.where([source[animal[row]], row])}: {ids[animal[row]]!r} has {name} "
                 f"{texts[chosen[animal[row]]]!r} on one and {texts[codes[row]]!r} on the other. "
                 "Make them agree."
-                for row in stated[codes[stated] != chosen[animal[stated]]][:100]
+                for row in stated[codes[stated] != chosen[animal[stated]]][:MOST_DESCRIBED]
             ]
-        row = _first_rows(animal, np.arange(len(table)), len(ids))
+        row = first_rows(animal, np.arange(len(table)), len(ids))
         origin = Table(pd.DataFrame(), table.source, table.lines)  # all that messages need
-        return cls(pd.DataFrame(columns, index=range(len(ids))), origin, row, conflicts)
+        frame = pd.DataFrame(columns, index=range(len(ids)))
+        if len(levels := parsed.groups.levels):
+            frame = filled(frame, "group", [*np.append(levels, [None])[parsed.groups.of_parents.T]])
+        return cls(frame, origin, row, conflicts)
 
     def take(self, animals: Positions) -> "Details":
         """The details of the animals at these positions; −1 gives an animal with none."""
@@ -105,7 +114,34 @@ class Details:
         return passed
 
 
-def _first_rows(animal: Positions, rows: Positions, count: int) -> Positions:
-    first = np.full(count, UNKNOWN)
-    first[animal[rows[::-1]]] = rows[::-1]
-    return first
+def _headers(table: Table) -> dict[str, str]:
+    """The header of sex, of born, and of every sire_N and dam_N that come as a pair."""
+    headers = {name: found[0] for name in ("sex", "born") if (found := table.candidates(name))}
+    parents = [table.require(side) for side in SIDES]
+    pairs: dict[str, dict[str, tuple[str, str]]] = {}
+    for name, header in [*((h, h) for h in table.frame.columns), *table.columns.items()]:
+        if header not in parents and (match := re.fullmatch(r"(?i)\s*(sire|dam)[\s_.]+(.+)", name)):
+            pairs.setdefault(plain(match[2]), {})[match[1].lower()] = (match[2].strip(), header)
+    for pair in pairs.values():
+        if len(pair) == len(SIDES):
+            headers |= {f"{side}_{pair['sire'][0]}": pair[side][1] for side in SIDES}
+    return headers
+
+
+def _repeats(parent: Positions, codes: Positions, ids: pd.Index, texts: pd.Index) -> bool:
+    """Whether a column holds the id of every known parent, and negative codes for the rest."""
+    known = parent != UNKNOWN
+    if (codes[known] == UNKNOWN).any() or not any(text.startswith("-") for text in texts):
+        return False
+    return bool((texts[codes[known]] == ids[parent[known]]).all())
+
+
+def filled(columns: pd.DataFrame, name: str, sides: Sequence[Any]) -> pd.DataFrame:
+    """The columns with these groups in sire_N and dam_N, wherever they give none themselves."""
+    spelled = {column.casefold(): column for column in columns}
+    new = {}
+    for side, groups in zip(SIDES, sides, strict=True):
+        column = spelled.get(f"{side}_{name}".casefold(), f"{side}_{name}")
+        given = columns[column].to_numpy(object) if column in columns else groups
+        new[column] = pd.Categorical(np.where(pd.isna(given), groups, given))
+    return columns.assign(**new)

@@ -1,6 +1,6 @@
 """The pedigree as users meet it."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -16,13 +16,16 @@ from bvlab.linalg.engines import Engine, choose_engine, sandwich
 from bvlab.linalg.labels import locate
 from bvlab.linalg.matrix import Matrix
 from bvlab.linalg.memory import check_fits
-from bvlab.pedigree import edits
+from bvlab.pedigree import births, checks, edits
 from bvlab.pedigree.details import Details
 from bvlab.pedigree.flow import GeneFlow, animal_flow
 from bvlab.pedigree.gametes import gamete_flow
 from bvlab.pedigree.groups import Grouping, unknown_parents
 from bvlab.pedigree.lineage import DAM, SIRE, Lineage
 from bvlab.pedigree.parse import parse
+from bvlab.pedigree.summary import summary
+from bvlab.tables.cells import codes_of
+from bvlab.tables.headers import FAMILY
 from bvlab.tables.table import Table
 
 Animals = str | int | Iterable[str | int]
@@ -32,20 +35,29 @@ class Pedigree(Frozen):
     """Animals and their parents, from a table with the columns animal, sire and dam.
 
     Rows may come in any order, and ids are text. An unknown parent is empty, 0, NA or one of
-    the further codes in `missing`. Every matrix takes `exact=True` for fractions.
+    the further codes in `missing`. A parent that is in `group_codes`, or is a negative number
+    with no row, is unknown and in that group. Every matrix takes `exact=True` for fractions.
     """
 
     lineage: Lineage
     details: Details
     report: Report
 
-    def __init__(self, table: pd.DataFrame | Table, *, missing: Collection[str] = ()) -> None:
-        table = Table.of(table)
-        parsed = parse(table, missing)
+    def __init__(
+        self,
+        table: pd.DataFrame | Table,
+        *,
+        missing: Collection[str | int] = (),
+        group_codes: Collection[str | int] = (),
+    ) -> None:
+        table, codes = Table.of(table).assuming(FAMILY), codes_of(missing)
+        parsed = parse(table, codes, codes_of(group_codes))
+        details = Details.of(table, parsed, codes)
+        doubts = checks.warnings(parsed.lineage, details)
         self._set(
             lineage=parsed.lineage,
-            details=Details.of(table, parsed, missing),
-            report=Report([*table.report, *parsed.report]),
+            details=details,
+            report=Report([*table.report, *parsed.report, *doubts]),
         )
         self.report.warnings.announce()
 
@@ -101,6 +113,21 @@ class Pedigree(Frozen):
         """Add `dam of X` for each of these animals that has no dam, with parents in her group."""
         chosen = self.positions(animals)
         return self.derived(edits.with_phantom_dams(self.lineage, self.details, chosen))
+
+    def with_groups(
+        self, years: int | Sequence[int], *, by_sex: bool = True, name: str = "group"
+    ) -> "Pedigree":
+        """Group the unknown parents that have no group, by their sex and their offspring's birth.
+
+        `years` is the length of a period, or lists the years in which new periods start. The
+        groups go into sire_N and dam_N for `name` = N, with names such as "dam 2010 to 2014".
+        """
+        details = births.with_groups(self.lineage, self.details, years, by_sex, name)
+        return self.derived((self.lineage, details))
+
+    def summary(self) -> "pd.Series[Any]":
+        """Founders, depth, completeness and inbreeding."""
+        return summary(self.lineage, self.inbreeding().to_numpy())
 
     @cached_property
     def _flows(self) -> dict[tuple[bool, bool], GeneFlow]:

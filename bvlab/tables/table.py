@@ -1,38 +1,74 @@
 """A table together with where each of its rows came from."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
+from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bvlab.base.errors import BvlabError, listing, refuse, suggestion
-from bvlab.base.report import Report
+from bvlab.base.display import summary_html
+from bvlab.base.errors import BvlabError, counted, listing, refuse, suggestion
+from bvlab.base.report import Note, Report
+from bvlab.tables.cells import MISSING, SPOILED, codes_of, spell
+from bvlab.tables.decimals import number, read_numbers
+from bvlab.tables.headers import FAMILY, plain, role
 
-MISSING = ("", "NA", "N/A", "NaN", "nan", ".", "*")
+Levels = tuple[NDArray[np.intp], pd.Index]
+"""For each row, a position among some distinct texts; −1 is missing."""
+
+MOST_DESCRIBED = 100
 
 
-@dataclass(frozen=True, eq=False)
+def described(cases: Any, describe: Callable[[Any], str]) -> list[str]:
+    """A problem for each of the first cases, and a count of the rest."""
+    rest = len(cases) - MOST_DESCRIBED
+    more = [f"There are {rest:,} more of that kind."] if rest > 0 else []
+    return [*map(describe, cases[:MOST_DESCRIBED]), *more]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
     """Cells as the user gave them: all text if they came from a file.
 
     `lines` holds each row's line in the file `source`. A DataFrame has neither, and its rows
-    are counted from 1.
+    are counted from 1. `columns`, `decimal` and `missing` are the reading options of those names.
+    `doubt_points` says that the file looks like one in which 1.234 could be a thousand and more.
     """
 
     frame: pd.DataFrame
     source: str = ""
     lines: NDArray[np.integer[Any]] | None = None
     report: Report = field(default_factory=Report)
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: str = ""
+    missing: tuple[str, ...] = ()
+    doubt_points: bool = False
+    has_header: bool = True
 
     @classmethod
     def of(cls, data: "Table | pd.DataFrame") -> "Table":
-        return data if isinstance(data, Table) else cls(pd.DataFrame(data).copy())
+        if isinstance(data, Table):
+            return data
+        if isinstance(data, str | PathLike):
+            raise BvlabError(f"{data!r} is no table. Read a file with read_pedigree or read_records.")
+        try:
+            frame = pd.DataFrame(data).rename(columns=str).copy()
+        except (TypeError, ValueError) as error:
+            raise BvlabError(f"This is no table ({error}). Give a pandas DataFrame.") from None
+        indexed = role(frame.index.name) == "animal" and "animal" not in map(role, frame.columns)
+        return cls(frame.reset_index(drop=not indexed))
 
     def __len__(self) -> int:
         return len(self.frame)
+
+    @property
+    def title(self) -> str:
+        return self.source or "The table"
 
     def place(self, row: int) -> str:
         """'line 4', or 'row 3' of a DataFrame."""
@@ -40,42 +76,138 @@ class Table:
 
     def where(self, rows: int | Iterable[int]) -> str:
         """The start of a message, such as 'pedigree.csv, line 4 and line 7'."""
-        places = listing(map(self.place, rows if isinstance(rows, Iterable) else [rows]))
+        every = list(rows) if isinstance(rows, Iterable) else [rows]
+        more = [f"{len(every) - 5:,} more"] if len(every) > 5 else []
+        places = listing([*map(self.place, islice(every, 5)), *more], most=6)
         return f"{self.source}, {places}" if self.source else places.capitalize()
 
+    def noting(self, *notes: Note) -> "Table":
+        return replace(self, report=Report([*self.report, *notes]))
+
+    def take(self, rows: NDArray[Any]) -> "Table":
+        """Only these rows, which keep their lines."""
+        lines = None if self.lines is None else self.lines[rows]
+        return replace(self, frame=self.frame.iloc[rows], lines=lines)
+
+    def assuming(self, names: Sequence[str]) -> "Table":
+        """A table with no header and just this many columns is taken to have these, in order."""
+        if self.has_header or self.columns or len(names) != self.frame.shape[1]:
+            return self
+        text = (
+            f"{self.title} has no header, so its columns were taken as {listing(names)}. "
+            "The reading option `names` confirms that order, or gives another."
+        )
+        named = replace(self, frame=self.frame.set_axis(list(names), axis=1), has_header=True)
+        return named.noting(Note(text, warning=True))
+
+    @cached_property
+    def _headers(self) -> list[tuple[str, str, str | None]]:
+        return [(header, plain(header), role(header)) for header in self.frame.columns]
+
+    def candidates(self, name: str) -> list[str]:
+        """The columns that `name` could mean: as spelled, in another case, or by a usual name."""
+        if name in self.columns:
+            return [header for header in self.frame.columns if header == self.columns[name]]
+        taken = self.columns.values() if name in FAMILY else ()
+        free, key = [entry for entry in self._headers if entry[0] not in taken], plain(name)
+        usual = [header for header, _, meaning in free if meaning == name]
+        if name in ("sire", "dam"):  # a second one may well be the true parent
+            return usual
+        same = [header for header, bare, _ in free if bare == key]
+        return [header for header in same if header == name] or same or usual
+
     def find(self, name: str) -> str | None:
-        """The column that goes by `name`, if there is one."""
-        return name if name in self.frame.columns else None
+        """The column that goes by `name`, if there is one. Two that differ are an error."""
+        first, *others = self.candidates(name) or [""]
+        if first in others:
+            remedy = "Rename one, or name every column with the reading option `names`."
+            raise BvlabError(f"{self.title} has two columns called {first!r}. {remedy}")
+        if not all(self.frame[first].equals(self.frame[other]) for other in others):
+            raise BvlabError(
+                f"{self.title}: {listing(map(repr, [first, *others]))} could each be the column "
+                f"{name!r}. Keep one, or {self._choosing(name, first)}."
+            )
+        return first or None
 
     def require(self, name: str) -> str:
-        if (column := self.find(name)) is None:
+        if (column := self.find(name)) is not None:
+            return column
+        if not self.has_header:
+            cells = listing(map(repr, self.frame.iloc[0]), most=8)
             raise BvlabError(
-                f"{self.source or 'The table'} has no column {name!r}. "
-                + suggestion(name, self.frame.columns)
+                f"{self.title} has no header: {self.place(0)} holds {cells}. Name its "
+                f"{self.frame.shape[1]} columns in order with the reading option `names`. One must "
+                f'be {name!r}, and "-" leaves a column out.'
             )
-        return column
+        advice = f" Rename it, or {self._choosing(name, '…')}." if name in FAMILY else ""
+        choices = suggestion(name, self.frame.columns)
+        raise BvlabError(f"{self.title} has no column {name!r}. {choices}{advice}")
 
-    def text(self, name: str, missing: Collection[str] = ()) -> tuple[NDArray[np.intp], pd.Index]:
-        """A column as its distinct texts, and for each row a position among them; -1 is missing."""
-        codes, values = pd.factorize(self.frame[self.require(name)])
-        texts = pd.Index([_spell(value) for value in values.tolist()], dtype=object)
-        merged, distinct = pd.factorize(texts.where(~texts.isin([*MISSING, *missing])))
-        return np.append(merged, -1)[codes], distinct
+    @staticmethod
+    def _choosing(name: str, header: str) -> str:
+        return f'say which with the reading option `columns`, as in {name} = "{header}"'
+
+    def text(self, name: str, missing: Collection[str] = ()) -> Levels:
+        """A column as its distinct texts, and for each row a position among them; −1 is missing."""
+        column = self.frame[self.require(name)]
+        try:
+            codes, values = pd.factorize(column.to_numpy(None if column.dtype.kind == "f" else object))
+        except TypeError:
+            raise BvlabError(f"{self.title}: each cell of {name} must hold one value.") from None
+        given = list(values) if values.dtype == np.float32 else values.tolist()
+        spelled = [value.strip() if type(value) is str else spell(value) for value in given]
+        texts = np.array(spelled, object)
+        absent = {*MISSING, *self.missing, *codes_of(missing)}
+        kept = ~np.fromiter(map(absent.__contains__, spelled), bool, len(spelled))
+        merged = np.full(len(texts) + 1, -1)
+        if spelled == given:  # already distinct, which saves hashing them again
+            merged[:-1][kept], distinct = np.arange(kept.sum()), texts[kept]
+        else:
+            merged[:-1][kept], distinct = pd.factorize(texts[kept])
+        return merged[codes], pd.Index(distinct, dtype=object)
+
+    def ids(self, name: str, missing: Collection[str] = ()) -> Levels:
+        """A column of ids, as `text` gives it. Any that have lost their digits are an error."""
+        codes, texts = self.text(name, missing)
+        joined = "".join(texts.tolist())
+        suspects = texts.tolist() if "+" in joined or "#" in joined else []
+        refuse(
+            described(
+                [k for k, text in enumerate(suspects) if SPOILED.fullmatch(text)],
+                lambda k: (
+                    f"{self.where(np.flatnonzero(codes == k))}: {name} is {texts[k]!r}. A "
+                    "spreadsheet, or a column of floats, has lost the exact id. Take it from its "
+                    "source again as text, or list it under `missing` to make it unknown."
+                ),
+            )
+        )
+        return codes, texts
 
     def numbers(self, name: str, missing: Collection[str] = ()) -> NDArray[np.float64]:
         """A column as numbers, with NaN for a missing one."""
         codes, texts = self.text(name, missing)
-        values = np.append(pd.to_numeric(texts, errors="coerce").to_numpy(float), np.nan)[codes]
-        refuse(
-            f"{self.where(row)}: {name} is {texts[codes[row]]!r}, which is not a number. "
-            "Correct it, or list it under `missing`."
-            for row in np.flatnonzero((codes >= 0) & ~np.isfinite(values))
-        )
-        return values
+        values, unsure = read_numbers(texts.tolist(), self.decimal, doubt_points=self.doubt_points)
 
+        def problem(k: int) -> str:
+            found = f"{self.where(np.flatnonzero(codes == k))}: {name} is {texts[k]!r}"
+            if unsure[k]:
+                return (
+                    f"{found}, which could be {number(texts[k], '.'):.12g} or "
+                    f"{number(texts[k], ','):.12g}. Give the decimal mark with the reading "
+                    'option `decimal`: "." or ",".'
+                )
+            mark = f" when `decimal` is {self.decimal!r}" if self.decimal else ""
+            return f"{found}, which is not a number{mark}. Correct it, or list it under `missing`."
 
-def _spell(value: object) -> str:
-    """A cell as text. A whole number that pandas holds as 12.0 is 12."""
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return str(value).strip()
+        refuse(described(np.flatnonzero(unsure | ~(abs(values) < 1e100)), problem))
+        absent = [number(code, ".") for code in (*self.missing, *codes_of(missing))]
+        return np.append(np.where(np.isin(values, absent), np.nan, values), np.nan)[codes]
+
+    def __repr__(self) -> str:
+        size = f"{counted(len(self), 'row')}, {counted(self.frame.shape[1], 'column')}"
+        return f"{self.source or 'Table'} ({size})"
+
+    def _repr_html_(self) -> str:
+        frame = self.frame.iloc[:, :30]
+        numbered = frame if self.lines is None else frame.set_axis(pd.Index(self.lines, name="line"))
+        return summary_html(repr(self), numbered, self.report)

@@ -1,0 +1,88 @@
+"""Reading a file within limits, and writing one whole or not at all."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from secrets import token_hex
+from typing import BinaryIO
+
+from bvlab.base.errors import BvlabError, suggestion
+from bvlab.linalg.memory import memory_limit
+
+AnyPath = str | PathLike[str]
+
+MOST_BYTES = 2 * 10**9
+_GROWTH = 10  # a table takes about this many times its file's size while it is read
+
+
+def most_bytes() -> int:
+    return min(MOST_BYTES, memory_limit() // _GROWTH)
+
+
+def check_size(size: int, name: str, most: int) -> None:
+    if size > most:
+        raise BvlabError(
+            f"{name} holds more than {most / 1e6:,.0f} MB, the most that bvlab reads on this "
+            "machine. Check that it is the right file, and leave out what the model does not use."
+        )
+
+
+def read_bytes(path: AnyPath, most: int) -> bytes:
+    if not isinstance(path, str | PathLike):
+        raise BvlabError(f"A file's name is needed here, not a {type(path).__name__}.")
+    try:
+        path = Path(path).expanduser()
+        check_size(path.stat().st_size, str(path), most)
+        with path.open("rb") as file:
+            data = file.read(most + 1)  # a pipe states no size
+    except BvlabError:
+        raise
+    except FileNotFoundError:
+        folder, name = Path(path).parent, Path(path).name
+        others = sorted(other.name for other in folder.glob("*.*"))
+        advice = suggestion(name, others) if others else "Check the folder's name."
+        raise BvlabError(f"There is no file {path}. {advice}") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        raise BvlabError(f"Cannot read {path}: {_cause(error)}.") from None
+    check_size(len(data), str(path), most)
+    return data
+
+
+@contextmanager
+def replacing(path: AnyPath) -> Iterator[BinaryIO]:
+    """A file to write, which takes the place of `path` only if the block ends well."""
+    try:
+        target = Path(path).expanduser()
+        if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+            with target.open("wb") as file:
+                yield file
+            return
+        target = target.resolve()
+        draft = target.with_name(f".bvlab-{token_hex(6)}.part")
+        try:
+            with draft.open("xb") as file:
+                yield file
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise BvlabError(
+            f"Cannot write {path}: {_cause(error)}. Check that its folder exists, and that no "
+            "other program has the file open."
+        ) from None
+
+
+def write_text(text: str, path: AnyPath) -> None:
+    """Write UTF-8 text, whole or not at all."""
+    with replacing(path) as file:
+        file.write(text.encode())
+
+
+def _cause(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

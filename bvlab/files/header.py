@@ -1,0 +1,76 @@
+"""Where a table starts among a file's first rows, and whether it starts with a header."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from bvlab.files.options import Reading
+from bvlab.tables.cells import MISSING
+from bvlab.tables.headers import FAMILY, plain, role
+
+SAMPLE = 100  # rows that are looked at
+
+Row = Sequence[str]
+_NUMBER = re.compile(r"[+-]?[\d.,]+")
+
+
+@dataclass(frozen=True)
+class Start:
+    """`known` says that the row is a header because it names the animal's column."""
+
+    row: int
+    is_header: bool
+    known: bool = False
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """The commonest number of cells, by the later rows, which are past any title."""
+    return Counter(map(len, reversed(rows[len(rows) // 2 :]))).most_common(1)[0][0]
+
+
+def find_start(rows: Sequence[Row], options: Reading) -> Start:
+    """`rows` are stripped, and none is empty."""
+    width = usual_width(rows)
+    chosen = {plain(header): name for name, header in options.columns.items()}
+    needed = {"animal", *map(role, options.names)} & {*FAMILY}
+    ranked = []
+    for k, row in enumerate(rows):
+        roles = [chosen.get(plain(cell)) or role(cell) for cell in row[:200]]
+        worded = not any(map(_is_value, row[:200]))
+        wide = _filled(row) > 1 or width == 1
+        if wide and needed <= {*roles} and (worded or "animal" in roles[:2][: 1 + (k == 0)]):
+            ranked.append((worded, {*FAMILY} <= {*roles}, len(row) == width, -k))
+    if ranked:
+        return Start(-max(ranked)[-1], is_header=True, known=True)
+    first = next((k for k, row in enumerate(rows) if len(row) == width and _filled(row) > 1), 0)
+    if not options.names and could_be_header(rows[first:]):
+        return Start(first, is_header=True)
+    titles = (_is_title(rows[k:], width) for k in range(first))
+    return Start(next((k for k, title in enumerate(titles) if not title), first), is_header=False)
+
+
+def could_be_header(rows: Sequence[Row]) -> bool:
+    """Whether the first row is all words, none of which comes up again."""
+    return all(rows[0][1:3]) and not any(map(_is_value, rows[0])) and not _recurs(rows)
+
+
+def _is_title(rows: Sequence[Row], width: int) -> bool:
+    """A phrase in one cell, or a row of the wrong width. One word alone may be a founder."""
+    row = rows[0]
+    if _filled(row) == 1:
+        return bool(re.search(r"[\s=]", "".join(row))) and not _recurs(rows)
+    return len(row) != width and not _recurs(rows)
+
+
+def _filled(row: Row) -> int:
+    return sum(map(bool, row))
+
+
+def _is_value(cell: str) -> bool:
+    return bool(cell) and (cell in MISSING or bool(_NUMBER.fullmatch(cell)))
+
+
+def _recurs(rows: Sequence[Row]) -> bool:
+    words = {*rows[0]} - {""}
+    return any(row != rows[0] and not words.isdisjoint(row) for row in rows[1:])

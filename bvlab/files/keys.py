@@ -1,0 +1,87 @@
+"""Every key of the model file, and the kind of value that it holds."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bvlab.files import kinds
+from bvlab.files.kinds import CODES, FILE, FLAG, MATRIX, NAMES, NUMBER, TEXT, Kind
+from bvlab.files.options import OPTIONS
+from bvlab.model import QTL, Constraint, Genetic, Genomic, Model, Random
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Section:
+    """A table of the file. Its keys are the arguments of `part`."""
+
+    part: type
+    required: dict[str, Kind]
+    optional: dict[str, Kind]
+
+    @property
+    def kinds(self) -> dict[str, Kind]:
+        return self.required | self.optional
+
+
+TOP = Section(
+    Model,
+    {"format": kinds.WHOLE, "pedigree": FILE, "traits": NAMES, "genetic": kinds.SECTION},
+    {
+        "title": TEXT,
+        "records": FILE,
+        "fixed": kinds.COLUMNS,
+        "covariates": kinds.COLUMNS,
+        "residual": MATRIX,
+        "missing": CODES,
+        "random": kinds.SECTIONS,
+        "qtl": kinds.SECTIONS,
+        "constraint": kinds.SECTIONS,
+        "genomic": kinds.SECTION,
+    },
+)
+SECTIONS = {
+    "genetic": Section(
+        Genetic,
+        {"covariance": MATRIX},
+        {"maternal": NAMES, "groups": NAMES, "inbreeding": FLAG, "phantom_dams": FLAG},
+    ),
+    "random": Section(Random, {"name": TEXT, "column": TEXT, "covariance": MATRIX}, {"traits": NAMES}),
+    "qtl": Section(
+        QTL,
+        {"name": TEXT, "marker": TEXT, "recombination": NUMBER, "variance": NUMBER},
+        {"trait": TEXT},
+    ),
+    "constraint": Section(Constraint, {"effect": TEXT, "levels": CODES}, {"trait": TEXT}),
+    "genomic": Section(
+        Genomic,
+        {"genotypes": FILE},
+        {"blending": NUMBER, "missing": CODES, "frequencies": kinds.NUMBERS},
+    ),
+}
+FILE_KEYS = {"file": TEXT} | OPTIONS
+_FURTHER = {"pedigree": {"group_years": kinds.YEARS}}
+
+
+def entries(document: Mapping[str, Any], name: str) -> list[dict[str, Any]]:
+    """The tables under one heading: none, one or several."""
+    given = document.get(name, [])
+    return [t for t in (given if isinstance(given, list) else [given]) if isinstance(t, dict)]
+
+
+def problems(document: Mapping[str, Any]) -> Iterator[str]:
+    """Every key that is unknown, absent or of the wrong kind."""
+    tables = [("", TOP, document)] + [
+        (f"[{name}] ", section, entry)
+        for name, section in SECTIONS.items()
+        for entry in entries(document, name)
+    ]
+    for heading, section, table in tables:
+        yield from kinds.mismatches(table, section.kinds, f"{heading}key", section.required)
+        for key, value in table.items():
+            if heading and key not in section.kinds and key in TOP.kinds:
+                yield f"`{key}` belongs at the top of the file, above every heading in brackets."
+            if section.kinds.get(key) is FILE and isinstance(value, dict):
+                allowed = FILE_KEYS | _FURTHER.get(key, {})
+                yield from kinds.mismatches(value, allowed, f"[{key}] key", ["file"])

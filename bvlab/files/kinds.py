@@ -1,0 +1,71 @@
+"""The kinds of value that a key or an option may hold."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bvlab.base.errors import suggestion
+
+
+@dataclass(frozen=True)
+class Kind:
+    description: str
+    accepts: Callable[[Any], bool]
+
+
+def _is(*types: type) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, types) and isinstance(value, bool) == (bool in types)
+
+
+def _list_of(accepts: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    listed = _is(list, tuple, set, frozenset, range)
+    return lambda value: listed(value) and all(map(accepts, value))
+
+
+def _some(accepts: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    return lambda value: accepts(value) or _list_of(accepts)(value)
+
+
+def _table_of(accepts: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, Mapping) and all(map(accepts, value.values()))
+
+
+def one_of(*choices: str) -> Kind:
+    return Kind(" or ".join(map(repr, filter(None, choices))), lambda value: value in choices)
+
+
+TEXT = Kind("text in quotes", _is(str))
+FLAG = Kind("true or false", _is(bool))
+WHOLE = Kind("a whole number", _is(int))
+NUMBER = Kind("a number", lambda value: _is(int, float)(value) and not abs(value) > 1e300)
+NUMBERS = Kind("a number or a list of numbers", _some(NUMBER.accepts))
+NAMES = Kind("a name in quotes, or a list of names", _some(TEXT.accepts))
+CODES = Kind("a list of texts or numbers", _some(_is(str, int, float)))
+YEARS = Kind("a number of years, or a list of years", _some(WHOLE.accepts))
+SHEET = Kind("a sheet's name or number", _is(str, int))
+HEADERS = Kind('a table such as { sire = "Father" }', _table_of(TEXT.accepts))
+COLUMNS = Kind(
+    "a list of columns, or a table of such lists by trait",
+    lambda value: NAMES.accepts(value) or _table_of(NAMES.accepts)(value),
+)
+MATRIX = Kind(
+    "a number, or a matrix such as [[4, 1], [1, 2]]",
+    lambda value: NUMBER.accepts(value) or _list_of(_list_of(NUMBER.accepts))(value),
+)
+FILE = Kind("a file's name, or a table of `file` and reading options", _is(str, dict))
+SECTION = Kind("a table, under a heading in single brackets", _is(dict))
+SECTIONS = Kind("tables, each under a heading in double brackets", _some(_is(dict)))
+
+
+def mismatches(
+    given: Mapping[str, Any], kinds: Mapping[str, Kind], what: str, required: Collection[str] = ()
+) -> Iterator[str]:
+    """What is unknown, of the wrong kind or absent. `what` is the word for one of the keys."""
+    for key, value in given.items():
+        if key not in kinds:
+            yield f"There is no {what} {key!r}. {suggestion(key, kinds)}"
+        elif not kinds[key].accepts(value):
+            yield f"The {what} `{key}` is {value!r:.80}. Give {kinds[key].description}."
+    for key in required:
+        if key not in given:
+            yield f"The {what} `{key}` is needed. Give {kinds[key].description}."

@@ -1,0 +1,117 @@
+"""From a model file to a model. The file is TOML, which is data and can run nothing."""
+
+import tomllib
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bvlab.base.errors import BvlabError, refuse
+from bvlab.base.report import quietly
+from bvlab.files import keys
+from bvlab.files.decode import decode
+from bvlab.files.disk import AnyPath, read_bytes
+from bvlab.files.options import OPTIONS
+from bvlab.files.read import genotypes_of, read_table
+from bvlab.model import Genomic, Model
+from bvlab.pedigree import Pedigree
+from bvlab.tables.cells import codes_of
+from bvlab.tables.gather import gather
+from bvlab.tables.table import Table
+
+MOST_BYTES = 20 * 10**6
+
+
+def read_model(path: AnyPath) -> Model:
+    """The model that a model file states. What was repaired or left out goes to standard error."""
+    document = _document(path)
+    try:
+        with quietly():
+            model = _model(document, Path(path).expanduser().parent)
+    except BvlabError as error:
+        raise BvlabError(*_with_hint(error.problems, path)) from None
+    model.report.announce()
+    return model
+
+
+def _document(path: AnyPath) -> dict[str, Any]:
+    text, _ = decode(read_bytes(path, MOST_BYTES), str(path))
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise BvlabError(
+            f"{path} is not a model file in TOML: {error}. Each line is key = value, with text in "
+            'straight quotes ("), a point in decimals, and / between folders.'
+        ) from None
+    version = document.get("format")
+    if type(version) is int and version != keys.FORMAT:
+        remedy = "Upgrade bvlab." if version > keys.FORMAT else "Write format = 1."
+        raise BvlabError(f"{path} has format {version}, and this bvlab reads format 1. {remedy}")
+    refuse(f"{path}: {problem}" for problem in keys.problems(document))
+    return document
+
+
+def _with_hint(problems: tuple[str, ...], path: AnyPath) -> list[str]:
+    """The first problem that names a reading option also says where a model file takes one."""
+    hint = f' In {path}, options go beside the file\'s name: {{ file = "…", option = value }}.'
+    first = next((k for k, problem in enumerate(problems) if "reading option" in problem), None)
+    return [problem + hint * (k == first) for k, problem in enumerate(problems)]
+
+
+class _Tables:
+    """The tables of one model file. A file that is named twice is read once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.read: list[tuple[Path, dict[str, Any], Table]] = []
+
+    def __call__(self, entry: dict[str, Any]) -> Table:
+        path = self.folder / entry["file"].replace("\\", "/")  # as Windows writes folders
+        options = {key: value for key, value in entry.items() if key in OPTIONS}
+        for known, known_options, table in self.read:
+            if known == path and options in ({}, known_options):
+                return table
+        self.read.append((path, options, read_table(path, **options)))
+        return self.read[-1][-1]
+
+
+def _entry(value: str | dict[str, Any]) -> dict[str, Any]:
+    return {"file": value} if isinstance(value, str) else value
+
+
+def _model(document: dict[str, Any], folder: Path) -> Model:
+    tables = _Tables(folder)
+    tasks: dict[str, Callable[[], Any]] = {"pedigree": partial(_pedigree, document, tables)}
+    if "records" in document:
+        tasks["records"] = partial(tables, _entry(document["records"]))
+    if "genomic" in document:
+        tasks["genomic"] = partial(_genomic, document["genomic"], tables)
+    for name in keys.SECTIONS:
+        if name in document:
+            tasks.setdefault(name, partial(_parts, document, name))
+    arguments = document | dict(zip(tasks, gather(tasks.values()), strict=True))
+    del arguments["format"]
+    tables.read.clear()  # a large pedigree's text is worth freeing
+    return Model(**arguments)
+
+
+def _parts(document: dict[str, Any], name: str) -> Any:
+    parts = [keys.SECTIONS[name].part(**entry) for entry in keys.entries(document, name)]
+    return parts[0] if isinstance(document[name], dict) else parts
+
+
+def _pedigree(document: dict[str, Any], tables: _Tables) -> Pedigree:
+    entry = _entry(document["pedigree"])
+    pedigree = Pedigree(
+        tables(entry), missing=document.get("missing", ()), group_codes=entry.get("group_codes", ())
+    )
+    return pedigree.with_groups(entry["group_years"]) if "group_years" in entry else pedigree
+
+
+def _genomic(section: dict[str, Any], tables: _Tables) -> Genomic:
+    genotypes = genotypes_of(
+        tables(_entry(section["genotypes"])),
+        missing=codes_of(section.get("missing", ())),
+        frequencies=section.get("frequencies"),
+    )
+    return Genomic(genotypes, blending=section.get("blending", 0))

@@ -1,0 +1,91 @@
+"""From a model to a model file and its tables."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import fields
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.errors import BvlabError
+from bvlab.files import keys
+from bvlab.files.disk import AnyPath, replacing
+from bvlab.files.write import dump_table
+from bvlab.model import Model
+from bvlab.tables.cells import spell
+from bvlab.tables.table import Table
+
+
+def write_model(model: Model, path: AnyPath) -> None:
+    """Write a model file, and its tables beside it: herd.toml gets herd-pedigree.csv and so on."""
+    import tomli_w
+
+    if not isinstance(model, Model):
+        raise BvlabError(f"write_model takes a Model, not a {type(model).__name__}.")
+    path, tables = Path(path), {"pedigree": model.pedigree.to_frame()}
+    if model.table is not None:
+        numeric = [*model.traits, *model.design.observations.covariates]
+        tables["records"] = _plain_table(model.table, numeric, model.missing)
+    names = {name: f"{path.stem}-{name}.csv" for name in ("pedigree", "records", "genotypes")}
+    document: dict[str, Any] = {"format": keys.FORMAT} | {name: names[name] for name in tables}
+    document |= _keys(model, keys.TOP)
+    if model.genomic is not None:
+        genotypes = model.genomic.genotypes
+        tables["genotypes"] = _plain_table(genotypes.table, [], ())
+        given = {"missing": genotypes.missing, "frequencies": genotypes.frequencies}
+        document["genomic"] |= {"genotypes": names["genotypes"]}
+        document["genomic"] |= {key: _toml(value) for key, value in given.items() if value}
+    with ExitStack() as files:  # none takes its place until all are written
+        files.enter_context(replacing(path)).write(tomli_w.dumps(document).encode())
+        for name, frame in tables.items():
+            dump_table(frame, files.enter_context(replacing(path.with_name(names[name]))), ".csv")
+
+
+def _keys(part: Any, section: keys.Section) -> dict[str, Any]:
+    """The part's arguments, apart from tables and from what goes without saying."""
+    defaults = {field.name: field.default for field in fields(part)}
+    given = {
+        key: getattr(part, key)
+        for key, kind in section.kinds.items()
+        if key in defaults and kind is not keys.FILE
+    }
+    return {
+        key: _toml(value)
+        for key, value in given.items()
+        if key in section.required or value not in (None, (), "", defaults[key])
+    }
+
+
+def _toml(value: Any) -> Any:
+    for section in keys.SECTIONS.values():
+        if isinstance(value, section.part):
+            return _keys(value, section)
+    if isinstance(value, Mapping):
+        return {key: _toml(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_toml(item) for item in value]
+    if isinstance(value, Real) and not isinstance(value, bool):
+        whole = value == int(float(value)) and abs(value) < 2**53
+        return int(float(value)) if whole else float(value)
+    return value
+
+
+def _plain_table(table: Table, numeric: list[str], missing: tuple[str, ...]) -> pd.DataFrame:
+    """The cells as text that needs no reading option. Numbers keep every digit."""
+    frame = table.frame.astype(object)
+    for name in numeric:
+        frame[table.require(name)] = table.numbers(name, missing)
+    absent = {*table.missing}
+
+    def text(value: Any) -> str:
+        return "" if pd.isna(value) or spell(value) in absent else spell(value)
+
+    cells = np.frompyfunc(text, 1, 1)(frame.to_numpy(object))
+    plain = pd.DataFrame(cells, columns=frame.columns, dtype=object)
+    for name, header in table.columns.items():
+        plain[name] = cells[:, list(frame.columns).index(header)]
+    # Records may use a chosen column under both of its names; among genotypes it would be a marker.
+    return plain if numeric else plain.drop(columns=[*{*table.columns.values()} - {*table.columns}])

@@ -1,0 +1,71 @@
+"""The reading options, which are the same in Python, in a model file and on the command line."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from bvlab.base.errors import refuse
+from bvlab.files import kinds
+from bvlab.tables.cells import codes_of
+
+SEPARATORS = {"tab": "\t", ";": ";", "|": "|", ",": ",", "space": " "}
+
+
+def _option(kind: kinds.Kind, parse: Callable[[str], Any] | None, meaning: str) -> Any:
+    """`parse` turns a flag's text into the value, and is None for a switch."""
+    return field(default=None, metadata={"kind": kind, "parse": parse, "help": meaning})
+
+
+def comma_list(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",")]
+
+
+def pairs(text: str) -> dict[str, str]:
+    split = (pair.split("=", 1) for pair in comma_list(text))
+    return {name.strip(): header.strip() for name, header in split}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """What a file cannot say for itself. An option left at None is worked out from the file."""
+
+    columns: Mapping[str, str] = _option(
+        kinds.HEADERS, pairs, "which header is which column, as in animal=Tag,sire=Father"
+    )
+    names: Sequence[str] = _option(
+        kinds.NAMES, comma_list, "the columns of a file with no header, in order; - leaves one out"
+    )
+    header: int | None = _option(kinds.WHOLE, int, "the line that holds the header")
+    sheet: str | int | None = _option(kinds.SHEET, str, "a workbook's sheet, by name or number")
+    encoding: str | None = _option(kinds.TEXT, str, "the text's encoding, such as cp1250")
+    separator: str | None = _option(
+        kinds.one_of(*SEPARATORS), str, "what divides the cells: tab, space, or one of , ; |"
+    )
+    decimal: str | None = _option(kinds.one_of(".", ","), str, "the decimal mark: . or ,")
+    missing: tuple[str, ...] = _option(
+        kinds.CODES, comma_list, "further codes for a missing value or an unknown parent"
+    )
+    drop_unidentified: bool | None = _option(
+        kinds.FLAG, None, "leave out rows with no id, or with one that different animals share"
+    )
+    group_codes: tuple[str, ...] = _option(
+        kinds.CODES, comma_list, "codes in the sire and dam columns that are groups, not animals"
+    )
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            columns=dict(self.columns or {}),
+            names=comma_list(self.names) if isinstance(self.names, str) else list(self.names or ()),
+            missing=codes_of(() if self.missing is None else self.missing),
+            group_codes=codes_of(() if self.group_codes is None else self.group_codes),
+        )
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Reading":
+        """The options, checked."""
+        given = {name: value for name, value in options.items() if value is not None}
+        refuse(kinds.mismatches(given, OPTIONS, "reading option"))
+        return cls(**given)
+
+
+OPTIONS: dict[str, kinds.Kind] = {f.name: f.metadata["kind"] for f in fields(Reading)}

@@ -1,0 +1,118 @@
+"""The one reader behind the Python API, the commands and the explorer."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from bvlab.base.errors import BvlabError, refuse, suggestion
+from bvlab.base.numbers import Number
+from bvlab.base.report import quietly
+from bvlab.files.decode import decode
+from bvlab.files.delimited import read_delimited
+from bvlab.files.disk import AnyPath, check_size, most_bytes, read_bytes
+from bvlab.files.grid import tabulate
+from bvlab.files.options import Reading
+from bvlab.pedigree import Pedigree
+from bvlab.pedigree.genotypes import Genotypes
+from bvlab.pedigree.links import without_unidentified
+from bvlab.tables.headers import plain
+from bvlab.tables.table import Table
+
+_DECIMAL_COMMA = re.compile(r"[+-]?[\d.]+,\d+")
+
+
+def read_table(path: AnyPath, *, data: bytes | None = None, **options: Any) -> Table:
+    """A CSV, text or xlsx file as a table of text, with nothing announced.
+
+    An upload gives its bytes as `data`, and `path` is then only its name. See `Reading` for the
+    options.
+    """
+    reading, source = Reading.of(options), str(path)
+    data = read_bytes(path, most_bytes()) if data is None else bytes(data)
+    check_size(len(data), source, most_bytes())
+    if data.startswith(b"PK\x03\x04"):
+        from bvlab.files.workbook import read_workbook
+
+        grid, notes = read_workbook(data, source, reading)
+    else:
+        text, notes = decode(data, source, reading.encoding)
+        grid, more = read_delimited(text, source, reading)
+        notes += more
+    commas = grid.separator in ("\t", " ", "|") and any(
+        _DECIMAL_COMMA.fullmatch(cell) for row in grid.sample() for cell in row[:200]
+    )
+    table = tabulate(grid, reading).noting(*notes)
+    table = replace(
+        table,
+        columns=_chosen(table, reading),
+        decimal=reading.decimal or "",
+        missing=reading.missing,
+        doubt_points=commas or grid.separator == ";",
+    )
+    return without_unidentified(table) if reading.drop_unidentified else table
+
+
+def _chosen(table: Table, reading: Reading) -> dict[str, str]:
+    """The option `columns`, with each header spelled as the file has it."""
+    headers = list(table.frame.columns)
+    spelled = {plain(h): h for h in reversed(headers)} if reading.columns else {}
+    chosen = {
+        name: header if header in headers else spelled.get(plain(header), header)
+        for name, header in reading.columns.items()
+    }
+    refuse(
+        f"{table.source} has no column {header!r}, which the reading option `columns` gives for "
+        f"{name}. {suggestion(header, headers)}"
+        for name, header in chosen.items()
+        if header not in headers
+    )
+    if len({*chosen.values()}) < len(chosen):
+        raise BvlabError(f"The reading option `columns` uses a column twice: {chosen}.")
+    return chosen
+
+
+def read_pedigree(path: AnyPath, **options: Any) -> Pedigree:
+    """A pedigree from a CSV, text or xlsx file. What was repaired goes to standard error.
+
+    The reading options are `columns`, `names`, `header`, `sheet`, `encoding`, `separator`,
+    `decimal`, `missing`, `drop_unidentified` and `group_codes`. A message names any that is needed.
+    """
+    with quietly():
+        table = read_table(path, **options)
+        pedigree = Pedigree(table, group_codes=options.get("group_codes") or ())
+    pedigree.report.announce()
+    return pedigree
+
+
+def read_records(path: AnyPath, **options: Any) -> Table:
+    """Records for `Model`, which keep their file and lines. `.frame` has the cells, as text.
+
+    The options are those of `read_pedigree`.
+    """
+    table = read_table(path, **options)
+    table.require("animal")
+    table.report.announce()
+    return table
+
+
+def read_genotypes(
+    path: AnyPath, *, frequencies: Number | Sequence[Number] | None = None, **options: Any
+) -> Genotypes:
+    """Genotypes from a column of animals, and a column a marker or one of strings such as 0121.
+
+    The options are those of `read_pedigree`.
+    """
+    genotypes = genotypes_of(read_table(path, **options), frequencies=frequencies)
+    genotypes.report.announce()
+    return genotypes
+
+
+def genotypes_of(
+    table: Table, *, missing: Sequence[str] = (), frequencies: Any = None
+) -> Genotypes:
+    markers = map(str, range(1, table.frame.shape[1]))
+    names = ["animal", *(["genotypes"] if table.frame.shape[1] == 2 else markers)]
+    # A code such as 9 is for genotypes, and must not make animal 9 unknown.
+    cells = replace(table.assuming(names), missing=())
+    return Genotypes(cells, missing=[*table.missing, *missing], frequencies=frequencies)

@@ -1,0 +1,147 @@
+"""Excel workbooks, in and out. Formulas are never worked out: only their saved values are read."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice
+from typing import Any, BinaryIO
+
+import numpy as np
+import openpyxl
+import pandas as pd
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+from bvlab.base.errors import BvlabError, listing, suggestion
+from bvlab.base.report import Note
+from bvlab.files.disk import check_size, most_bytes
+from bvlab.files.grid import Grid
+from bvlab.files.header import SAMPLE, find_start
+from bvlab.files.options import Reading
+from bvlab.linalg.memory import check_fits
+from bvlab.tables.cells import spell
+
+MOST_ROWS, MOST_COLUMNS, MOST_LETTERS = 1_048_576, 16_384, 32_767  # Excel's own limits
+_EXACT = 1e15  # Excel keeps 15 digits
+
+
+def read_workbook(data: bytes, source: str, options: Reading) -> tuple[Grid, list[Note]]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            check_size(sum(part.file_size for part in archive.infolist()), source, most_bytes())
+        with warnings.catch_warnings(action="ignore"), closing(_open(data, values=True)) as book:
+            title, notes = _choose(book, source, options)
+            source += f", sheet {title}" if len(book.worksheets) > 1 else ""
+            grid = _grid(book[title], source, options, MOST_ROWS)
+            if (grid.cells == "").any():
+                _check_formulas(data, book[title], source)
+            return grid.without_blank_rows(), notes
+    except BvlabError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
+        raise BvlabError(
+            f"{source} is damaged, or is no xlsx workbook ({error!s:.80}). Open it in a "
+            "spreadsheet and save it as xlsx or CSV."
+        ) from None
+
+
+def _open(data: bytes, *, values: bool) -> Any:
+    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
+
+
+def _choose(book: Any, source: str, options: Reading) -> tuple[str, list[Note]]:
+    """The sheet that was asked for, or the only one with a table of animals."""
+    titles = [sheet.title for sheet in book.worksheets]
+    if options.sheet is not None:
+        known = {str(k + 1): title for k, title in enumerate(titles)}
+        known |= {title.casefold(): title for title in titles if isinstance(options.sheet, str)}
+        if (title := known.get(str(options.sheet).casefold())) is None:
+            advice = suggestion(options.sheet, titles)
+            raise BvlabError(f"{source} has no `sheet` {options.sheet!r}. {advice}")
+        return title, []
+    tops = {t: _grid(book[t], source, options, SAMPLE).without_blank_rows().sample() for t in titles}
+    filled = [title for title in titles if tops[title]] or titles[:1]
+    if len(filled) == 1:
+        return filled[0], []
+    likely = [title for title in filled if find_start(tops[title], options).known]
+    if len(likely) == 1:
+        return likely[0], [Note(f"Read sheet {likely[0]!r} of {source}; no other lists animals.")]
+    raise BvlabError(
+        f"{source} has the sheets {listing(map(repr, filled), most=12)}. Choose one with the "
+        "reading option `sheet`."
+    )
+
+
+def _cells(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # some programs state the size wrongly
+    return islice(sheet.iter_rows(), MOST_ROWS)
+
+
+def _grid(sheet: Any, source: str, options: Reading, most: int) -> Grid:
+    mark = options.decimal or "."
+    rows = [[_text(cell, mark) for cell in row] for row in islice(_cells(sheet), most)]
+    width = max(map(len, rows), default=0)
+    check_fits((len(rows), width), source, "Delete the rows and columns beyond the table.")
+    cells = np.full((len(rows), width), "", object)
+    for k, row in enumerate(rows):
+        cells[k, : len(row)] = row
+    return Grid(source, cells, np.arange(len(rows)) + 1, np.full(len(rows), width))
+
+
+def _text(cell: Any, mark: str) -> str:
+    """A cell's value as text, with the leading zeros that its format shows."""
+    value = cell.value
+    if type(value) not in (int, float):
+        return "" if value is None else spell(value)
+    if abs(value) >= _EXACT:
+        return f"{value:.14E}".replace(".", mark)
+    if value == int(value) and re.fullmatch("00+", cell.number_format or ""):
+        return spell(value).zfill(len(cell.number_format))
+    return spell(value).replace(".", mark)
+
+
+def _check_formulas(data: bytes, sheet: Any, source: str) -> None:
+    """A formula that no spreadsheet has worked out would pass for an empty cell."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        sheets = (name for name in archive.namelist() if "worksheets/" in name)
+        if not any(re.search(rb"[<:]f[ >]", archive.read(name)) for name in sheets):
+            return
+    with closing(_open(data, values=False)) as book:
+        for formulas, values in zip(_cells(book[sheet.title]), _cells(sheet), strict=True):
+            for formula, saved in zip(formulas, values, strict=True):
+                if formula.data_type == "f" and saved.value is None and saved.data_type == "n":
+                    raise BvlabError(
+                        f"{source}, cell {formula.coordinate}: this formula has no saved value. "
+                        "Open the workbook in a spreadsheet and save it again."
+                    )
+
+
+def write_workbook(frame: pd.DataFrame, file: BinaryIO) -> None:
+    if len(frame) >= MOST_ROWS or frame.shape[1] > MOST_COLUMNS:
+        raise BvlabError(
+            f"A sheet holds {MOST_ROWS:,} rows of {MOST_COLUMNS:,} cells, and this table has "
+            f"{len(frame):,} of {frame.shape[1]:,}. Write it as CSV."
+        )
+    rows = [list(map(str, frame.columns)), *frame.to_numpy(object).tolist()]
+    for text in (value for row in rows for value in row if isinstance(value, str)):
+        if len(text) > MOST_LETTERS or ILLEGAL_CHARACTERS_RE.search(text):
+            raise BvlabError(f"A workbook cannot hold the text {text!r:.60}. Write it as CSV.")
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("bvlab")
+    sheet.freeze_panes = "A2"
+
+    def cell(value: Any) -> Any:
+        if pd.isna(value) or value == "":
+            return None
+        if not isinstance(value, str) and hasattr(value, "__float__") and abs(value) < _EXACT:
+            return float(value) + 0.0
+        text = WriteOnlyCell(sheet, spell(value))
+        text.data_type, text.number_format = "s", "@"  # or =1+1 would be a formula
+        return text
+
+    for row in rows:
+        sheet.append([cell(value) for value in row])
+    book.save(file)

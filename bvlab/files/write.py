@@ -1,0 +1,90 @@
+"""Tables out, as CSV or xlsx."""
+
+import re
+import sys
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.errors import BvlabError
+from bvlab.files.disk import AnyPath, replacing
+from bvlab.files.formulas import guard
+from bvlab.tables.cells import spell
+
+_CHUNK = 100_000  # rows
+_DIGITS = "%.12g"
+_NEED_QUOTES = ',"\n\r;\t|'  # a spreadsheet may split cells at any of these
+_QUOTED = re.compile(f"[{_NEED_QUOTES}]")
+
+
+def write_table(frame: "pd.DataFrame | pd.Series[Any]", path: AnyPath | None = None) -> None:
+    """Write a table as xlsx if the name ends so, and otherwise as CSV; with no name, print it.
+
+    A file is written whole or not at all. An index that has a name becomes a column.
+    """
+    if path is None:
+        sys.stdout.writelines(_csv(_flat(frame)))
+        return
+    with replacing(path) as file:
+        dump_table(frame, file, Path(path).suffix)
+
+
+def dump_table(frame: "pd.DataFrame | pd.Series[Any]", file: BinaryIO, suffix: str) -> None:
+    """Write to an open file or a buffer, in the format that the suffix names."""
+    if suffix.lower() in (".xls", ".ods"):
+        raise BvlabError(f"bvlab does not write {suffix} files. End the name in .xlsx or .csv.")
+    if suffix.lower() == ".xlsx":
+        from bvlab.files.workbook import write_workbook
+
+        write_workbook(_flat(frame), file)
+    else:
+        file.writelines(chunk.encode(errors="replace") for chunk in _csv(_flat(frame)))
+
+
+def _flat(table: "pd.DataFrame | pd.Series[Any]") -> pd.DataFrame:
+    if not isinstance(table, pd.DataFrame | pd.Series):
+        raise BvlabError(
+            f"write_table takes a DataFrame, not a {type(table).__name__}. Use its to_frame() or "
+            "to_pandas()."
+        )
+    frame = pd.DataFrame(table)
+    return frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame
+
+
+def _csv(frame: pd.DataFrame) -> Iterator[str]:
+    yield ",".join(_escaped(list(map(str, frame.columns)))) + "\n"
+    for start in range(0, len(frame), _CHUNK):
+        columns = [_texts(column) for _, column in frame.iloc[start : start + _CHUNK].items()]
+        yield "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
+
+
+def _texts(column: "pd.Series[Any]") -> list[str]:
+    if column.dtype.kind == "f":
+        numbers = column.to_numpy(float, na_value=np.nan) + 0.0  # which turns −0 into 0
+        lines = (f"{_DIGITS}\n" * len(numbers)) % tuple(numbers.tolist())
+        return lines.replace("nan", "").split("\n")[:-1]
+    values = np.asarray(column, object).tolist()
+    try:
+        return _escaped(values)
+    except TypeError:  # not all are texts
+        return _escaped([value if isinstance(value, str) else _text(value) for value in values])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float | Fraction) and not pd.isna(value) and value % 1:
+        return _DIGITS % value
+    return "" if pd.isna(value) is True else spell(value)
+
+
+def _escaped(texts: list[str]) -> list[str]:
+    """Few columns need it, so each cell is looked at only if the column has a risky sign."""
+    joined = "\0" + "\0".join(texts)
+    if any(f"\0{sign}" in joined for sign in "=+-@'" if sign in joined):
+        texts = list(map(guard, texts))
+    if any(sign in joined for sign in _NEED_QUOTES):
+        texts = ['"' + t.replace('"', '""') + '"' if _QUOTED.search(t) else t for t in texts]
+    return texts

@@ -1,0 +1,82 @@
+"""What is possible in a table of records, but is usually a mistake."""
+
+import re
+from collections.abc import Collection, Iterator
+
+import numpy as np
+import pandas as pd
+
+from bvlab.base.errors import counted
+from bvlab.base.report import Note
+from bvlab.linalg.arrays import Positions, Values
+from bvlab.pedigree.checks import examples
+from bvlab.pedigree.lineage import UNKNOWN, Lineage
+from bvlab.pedigree.links import SIDES
+from bvlab.tables.cells import likeness, look_alikes
+from bvlab.tables.table import Table
+
+_NINES = [sign * (10**k - 1) for k in range(1, 8) for sign in (-1, 1)]
+
+
+def codes_among_numbers(table: Table, name: str, values: Values) -> Iterator[Note]:
+    """−999 and its kind are data until they are declared, even when far from every other value."""
+    suspect = np.isin(values, _NINES)
+    others = values[~suspect & ~np.isnan(values)]
+    low, high = (others.min(), others.max()) if others.size else (0, np.inf)
+    for code in np.unique(values[suspect]).tolist():
+        negative = code < 0 and (low >= 0 or code < 2 * low or (code <= -999 and code < low))
+        if negative or code > max(3 * high, 10):
+            where = table.where(np.flatnonzero(values == code))
+            advice = "If it means that there is no value, list it under `missing`."
+            yield Note(f"{where}: {name} is {code:.0f}, which was used as data. {advice}", True)
+
+
+def decimal_commas(table: Table, name: str) -> Iterator[Note]:
+    if not table.decimal:
+        cells = table.frame[table.require(name)].iloc[:1000].tolist()
+        if cell := next((c for c in cells if re.fullmatch(r"[^,]*,\d+\s*", str(c))), None):
+            yield Note(f"Read {name} with a decimal comma, as in {cell.strip()}.")
+
+
+def similar_levels(table: Table, name: str, levels: pd.Index) -> Iterator[Note]:
+    if alike := look_alikes(levels):
+        yield Note(
+            f"{table.title} has levels of {name} that differ only in case, spaces or zeros: "
+            f"{alike}. They were kept apart; if they are one level, spell it one way.",
+            warning=True,
+        )
+
+
+def near_misses(strangers: pd.Index, ids: pd.Index) -> str:
+    """A sentence on recorded ids that the pedigree has in another spelling."""
+    spelled = dict(zip(likeness(ids.tolist()), ids.tolist(), strict=True))
+    keys = zip(strangers, likeness(strangers), strict=True)
+    pairs = [f"{stranger!r} as {spelled[key]!r}" for stranger, key in keys if key in spelled]
+    return f" The pedigree may have {examples(pairs, str)}." if pairs else ""
+
+
+def other_parents(
+    table: Table, lineage: Lineage, rows: Positions, animals: Positions, missing: Collection[str]
+) -> Iterator[Note]:
+    """Parents that the records name, and the pedigree does not. `animals` are those of `rows`."""
+    for k, side in enumerate(SIDES):
+        if len(columns := table.candidates(side)) != 1:
+            continue
+        codes, texts = table.text(columns[0], [*missing, "0"])
+        positions = lineage.ids.get_indexer(texts)
+        stated, true = np.append(positions, UNKNOWN)[codes[rows]], lineage.parents[animals, k]
+        # A text that is no animal, beside an unknown parent, may be a group or a word for unknown.
+        differs = (codes[rows] != UNKNOWN) & (stated != true)
+        _, firsts = np.unique(rows[differs], return_index=True)
+        if (cases := np.flatnonzero(differs)[firsts]).size:
+            ids = np.append(lineage.ids, "unknown")
+            first = [
+                f"{ids[animals[i]]!r} has {texts[codes[rows[i]]]!r} ({table.where(rows[i])}), and "
+                f"{ids[true[i]]!r} in the pedigree"
+                for i in cases[:3]
+            ]
+            yield Note(
+                f"The {side} contradicts the pedigree in {counted(len(cases), 'record')}: "
+                f"{'; '.join(first)}. Relationships and maternal effects follow the pedigree.",
+                warning=True,
+            )

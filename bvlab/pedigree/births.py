@@ -1,0 +1,72 @@
+"""Dates of birth, and the groups of unknown parents that follow from them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral
+
+import numpy as np
+
+from bvlab.base.errors import BvlabError
+from bvlab.linalg.arrays import Values
+from bvlab.pedigree.details import Details, filled
+from bvlab.pedigree.lineage import UNKNOWN, Lineage
+from bvlab.pedigree.links import SIDES
+
+_YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(0?[1-9]|1[0-2])\2(0?[1-9]|[12]\d|3[01])(?:[ T].*)?")
+_YEAR = re.compile(r"(\d{1,4})(?:[.,]0+)?")
+_YEAR_WITHIN = re.compile(r"(?:.*\D)?((?:1[5-9]|20)\d\d)(?:\D.*)?")
+
+
+def births(details: Details) -> tuple[Values, Values]:
+    """Each animal's year of birth, and its day as 100 × month + day. NaN is unknown.
+
+    The day is taken only where the year comes first, so 01/02/2024 needs no guess.
+    """
+    if (born := details.columns.get("born")) is None:
+        return (unknown := np.full(len(details.row), np.nan)), unknown
+    dates = np.array([*map(_date, born.cat.categories), (np.nan, np.nan)], float)
+    year, day = dates[born.cat.codes].T
+    return year, day
+
+
+def _date(text: str) -> tuple[float, float]:
+    if (len(text) > 7) and (date := _YEAR_FIRST.fullmatch(text)):
+        return int(date[1]), 100 * int(date[3]) + int(date[4])
+    year = _YEAR.fullmatch(text) or _YEAR_WITHIN.fullmatch(text)
+    return (int(year[1]) or np.nan) if year else np.nan, np.nan
+
+
+def with_groups(
+    lineage: Lineage, details: Details, years: int | Sequence[int], by_sex: bool, name: str
+) -> Details:
+    """Fill sire_N and dam_N from the offspring's year of birth, where they are still empty."""
+    year, _ = births(details)
+    if np.isnan(year).all():
+        raise BvlabError(
+            f"{details.table.source or 'The pedigree'} gives no years of birth to make groups "
+            "from. Call their column `born`, or point to it with the reading option `columns`."
+        )
+    starts = _starts(years, int(np.nanmin(year)), int(np.nanmax(year)))
+    ends = [*(starts[1:] - 1), int(np.nanmax(year))]
+    spans = [f"{a} to {b}" if b > a else str(a) for a, b in zip(starts, ends, strict=True)]
+    periods = np.array([*spans, "undated"], object)
+    period = np.where(np.isnan(year), -1, np.searchsorted(starts, year, side="right") - 1)
+    groups = [
+        np.where(lineage.parents[:, k] == UNKNOWN, (f"{side} " * by_sex + periods)[period], None)
+        for k, side in enumerate(SIDES)
+    ]
+    return replace(details, columns=filled(details.columns, name, groups))
+
+
+def _starts(years: int | Sequence[int], first: int, last: int) -> Values:
+    """The first year of each period."""
+    if isinstance(years, Integral) and 0 < int(years) < 10_000:
+        return np.append(first, np.arange(first - first % years + years, last + 1, years))
+    given = np.asarray(years)
+    if given.ndim != 1 or given.dtype.kind != "i":
+        raise BvlabError(
+            f"Groups cannot be made of {years!r} years. Give the length of a period, such as 5, or "
+            "the years in which new ones start, such as [1990, 2005]."
+        )
+    return np.union1d([first], given[(first < given) & (given <= last)])

@@ -1,0 +1,140 @@
+"""Whom each row of a pedigree's table names, and the contradictions that rows can hold."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from bvlab.base.errors import counted, listing
+from bvlab.base.report import Note
+from bvlab.linalg.arrays import Positions
+from bvlab.pedigree.lineage import UNKNOWN
+from bvlab.tables.gather import gather
+from bvlab.tables.headers import FAMILY
+from bvlab.tables.table import Table, described
+
+SIDES = ("sire", "dam")
+DROP = "the reading option `drop_unidentified` leaves such rows out"
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Each row's `animal` and `parents`, as positions in `ids`; −1 is unknown."""
+
+    table: Table
+    ids: pd.Index
+    animal: Positions
+    parents: Positions
+
+    @classmethod
+    def of(cls, table: Table, missing: Collection[str], names: tuple[str, ...] = FAMILY) -> "Links":
+        columns = gather(partial(table.ids, name, [*missing, "0"]) for name in names)
+        merged, distinct = pd.factorize(np.concatenate([texts.to_numpy() for _, texts in columns]))
+        offsets = np.cumsum([len(texts) for _, texts in columns])
+        positions = np.column_stack(
+            [
+                np.append(part, UNKNOWN)[codes]
+                for (codes, _), part in zip(columns, np.split(merged, offsets), strict=False)
+            ]
+        )
+        ids = pd.Index(distinct, dtype=object, name="animal")
+        return cls(table, ids, positions[:, 0], positions[:, 1:])
+
+    @cached_property
+    def first_row(self) -> Positions:
+        """For each id, the first row that it has, or −1."""
+        return first_rows(self.animal, np.flatnonzero(self.animal != UNKNOWN), len(self.ids))
+
+    @cached_property
+    def disagreeing(self) -> Positions:
+        """The rows that give an animal other parents than its first row does."""
+        rows = np.flatnonzero(self.animal != UNKNOWN)
+        firsts = self.first_row[self.animal[rows]]
+        return rows[(self.parents[rows] != self.parents[firsts]).any(axis=1)]
+
+    def faults(self) -> Iterator[str]:
+        """Rows with no id, and ids whose rows disagree."""
+        if (nameless := np.flatnonzero(self.animal == UNKNOWN)).size:
+            yield (
+                f"{self.table.where(nameless)}: the animal's id is empty, or is a code for "
+                f"unknown. Give it an id of its own; or {DROP}."
+            )
+        _, firsts = np.unique(self.animal[self.disagreeing], return_index=True)
+        yield from described(self.disagreeing[firsts], self._conflict)
+
+    def _conflict(self, row: int) -> str:
+        pair = [self.first_row[self.animal[row]], row]
+        differences = (
+            f"the {side} of {self.ids[self.animal[row]]!r} is {self._name(one)} on one and "
+            f"{self._name(other)} on the other"
+            for side, (one, other) in zip(SIDES, self.parents[pair].T, strict=True)
+            if one != other
+        )
+        return (
+            f"{self.table.where(pair)}: {', and '.join(differences)}. Keep the right row, or give "
+            f"two animals different ids; or {DROP}."
+        )
+
+    def _name(self, position: int) -> str:
+        return "unknown" if position == UNKNOWN else repr(self.ids[position])
+
+    def loops(self, parents: Positions) -> Iterator[str]:
+        """One walk round each set of animals that are their own ancestors. `parents` is by id."""
+        ids, n = self.ids, len(self.ids)
+        child, side = np.nonzero(parents != UNKNOWN)
+        parent = parents[child, side]
+        graph = sparse.csr_array((np.ones(len(child)), (child, parent)), shape=(n, n))
+        _, knot = connected_components(graph, connection="strong")
+        inside = knot[child] == knot[parent]
+        step = dict(zip(child[inside], zip(parent[inside], side[inside], strict=True), strict=True))
+        _, starts = np.unique(knot[child[inside]], return_index=True)
+
+        def loop(animal: int) -> str:
+            walk: dict[int, str] = {}
+            while animal not in walk:
+                older, role = step[animal]
+                place = self.table.place(self.first_row[animal])
+                walk[animal] = f"{ids[animal]!r} ({place}) has {SIDES[role]} {ids[older]!r}"
+                animal = older
+            links = list(walk.values())[list(walk).index(animal) :]
+            return (
+                f"{self.table.source or 'The pedigree'}: {ids[animal]!r} is its own ancestor: "
+                f"{listing(links, most=12)}. Correct one of these parents, or make it unknown."
+            )
+
+        yield from described(np.sort(child[inside][starts]), loop)
+
+
+def first_rows(animal: Positions, rows: Positions, count: int) -> Positions:
+    """For each of `count` animals, the first of these rows that is its own, or −1."""
+    first = np.full(count, UNKNOWN)
+    first[animal[rows[::-1]]] = rows[::-1]
+    return first
+
+
+def without_unidentified(table: Table) -> Table:
+    """Leave out the rows with no id, and those whose id comes with different parents.
+
+    Such an id is a placeholder, so it also becomes unknown wherever it is a parent.
+    """
+    table = table.assuming(FAMILY)
+    links = Links.of(table, (), FAMILY if all(map(table.candidates, SIDES)) else FAMILY[:1])
+    shared = pd.unique(links.animal[links.disagreeing])
+    dropped = np.isin(links.animal, [UNKNOWN, *shared])
+    if not dropped.any():
+        return table
+    which = f", or with a shared one ({listing(links.ids[shared])})" if shared.size else ""
+    rows = np.flatnonzero(dropped)
+    notes = [Note(f"Left out {counted(len(rows), 'row')} with no id{which}: {table.where(rows)}.")]
+    unclear = np.isin(links.parents, shared) & ~dropped[:, None]
+    if unclear.any():
+        where = table.where(np.flatnonzero(unclear.any(axis=1)))
+        notes.append(Note(f"A parent with a shared id became unknown: {where}."))
+        columns = map(table.require, SIDES)
+        cleared = {c: table.frame[c].mask(unclear[:, k], "") for k, c in enumerate(columns)}
+        table = replace(table, frame=table.frame.assign(**cleared))
+    return table.take(~dropped).noting(*notes)
