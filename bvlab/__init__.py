@@ -8,6 +8,14 @@ from bvlab.base import drawing
 from bvlab.base.errors import BvlabError
 from bvlab.base.report import quietly
 from bvlab.course.check import check
+from bvlab.files import (
+    read_genotypes,
+    read_model,
+    read_pedigree,
+    read_records,
+    write_model,
+    write_table,
+)
 from bvlab.model import QTL, Constraint, Genetic, Genomic, Model, Random
 from bvlab.pedigree import Pedigree
 from bvlab.pedigree.genotypes import Genotypes
@@ -26,7 +34,13 @@ __all__ = [
     "check",
     "draw",
     "quietly",
+    "read_genotypes",
+    "read_model",
+    "read_pedigree",
+    "read_records",
     "steps",
+    "write_model",
+    "write_table",
 ]
 
 drawing.load_views_with(lambda: import_module("bvlab.views"))

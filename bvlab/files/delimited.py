@@ -130,7 +130,11 @@ def _shape(
 
 
 def _swallowed(
-    lines: list[str], starts: NDArray[np.intp], widths: NDArray[np.intp], separator: str, source: str
+    lines: list[str],
+    starts: NDArray[np.intp],
+    widths: NDArray[np.intp],
+    separator: str,
+    source: str,
 ) -> list[Note]:
     """Two stray quotes make one cell of all the rows between them."""
     ends = np.append(starts[1:] - 1, len(lines))

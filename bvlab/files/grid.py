@@ -59,7 +59,9 @@ def tabulate(grid: Grid, options: Reading) -> Table:
     start, notes = _start(grid, options), list[Note]()
     head = grid[start.row :].sample()
     if start.row:
-        text = f"Skipped {counted(start.row, 'line')} above the table: {grid.where(range(start.row))}."
+        text = (
+            f"Skipped {counted(start.row, 'line')} above the table: {grid.where(range(start.row))}."
+        )
         like_rows = any(all(row) and len(row) == len(head[0]) for row in grid.sample()[: start.row])
         advice = " If the table starts earlier, use the reading option `header` or `names`."
         notes.append(Note(text + advice * like_rows, warning=like_rows))

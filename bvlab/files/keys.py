@@ -47,7 +47,9 @@ SECTIONS = {
         {"covariance": MATRIX},
         {"maternal": NAMES, "groups": NAMES, "inbreeding": FLAG, "phantom_dams": FLAG},
     ),
-    "random": Section(Random, {"name": TEXT, "column": TEXT, "covariance": MATRIX}, {"traits": NAMES}),
+    "random": Section(
+        Random, {"name": TEXT, "column": TEXT, "covariance": MATRIX}, {"traits": NAMES}
+    ),
     "qtl": Section(
         QTL,
         {"name": TEXT, "marker": TEXT, "recombination": NUMBER, "variance": NUMBER},

@@ -62,7 +62,9 @@ def _choose(book: Any, source: str, options: Reading) -> tuple[str, list[Note]]:
             advice = suggestion(options.sheet, titles)
             raise BvlabError(f"{source} has no `sheet` {options.sheet!r}. {advice}")
         return title, []
-    tops = {t: _grid(book[t], source, options, SAMPLE).without_blank_rows().sample() for t in titles}
+    tops = {
+        t: _grid(book[t], source, options, SAMPLE).without_blank_rows().sample() for t in titles
+    }
     filled = [title for title in titles if tops[title]] or titles[:1]
     if len(filled) == 1:
         return filled[0], []

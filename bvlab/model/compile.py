@@ -12,7 +12,7 @@ from bvlab.linalg.arrays import Positions, Values
 from bvlab.linalg.engines import Cells, Engine
 from bvlab.model.design import Design, Effect, Term
 from bvlab.model.parts import QTL, Constraint, Genetic, Genomic, Random, covariance_matrix, names
-from bvlab.model.records import ByTrait, Levels, Observations
+from bvlab.model.records import ByTrait, Observations
 from bvlab.pedigree.edits import phantom_names
 from bvlab.pedigree.flow import GeneFlow, independent
 from bvlab.pedigree.gametes import gamete_labels
@@ -20,6 +20,7 @@ from bvlab.pedigree.genotypes import Genotypes
 from bvlab.pedigree.groups import Grouping
 from bvlab.pedigree.lineage import DAM, UNKNOWN
 from bvlab.pedigree.single_step import SingleStep
+from bvlab.tables.table import Levels
 
 ONE_LEVEL = pd.Index([""], dtype=object)
 LEAST_SPREAD = 1e-4  # of a covariate, relative to its mean

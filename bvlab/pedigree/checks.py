@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bvlab.base.errors import counted, listing
+from bvlab.base.errors import counted
 from bvlab.base.report import Note
 from bvlab.linalg.arrays import Positions
 from bvlab.pedigree.births import births

@@ -14,7 +14,8 @@ from bvlab.linalg.arrays import Array, Values
 from bvlab.linalg.engines import DENSE, Engine, choose_engine
 from bvlab.linalg.matrix import Matrix
 from bvlab.linalg.memory import check_fits
-from bvlab.tables.table import MISSING, Table
+from bvlab.tables.cells import MISSING
+from bvlab.tables.table import Table
 
 NO_CALL, NOT_A_GENOTYPE = -1, -2
 

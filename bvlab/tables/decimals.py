@@ -14,9 +14,7 @@ _WRITTEN = {
     )
     for mark, other in (MARKS, MARKS[::-1])
 }
-_BARE = {
-    mark: str.maketrans(mark, ".", other + _SPACES) for mark, other in (MARKS, MARKS[::-1])
-}
+_BARE = {mark: str.maketrans(mark, ".", other + _SPACES) for mark, other in (MARKS, MARKS[::-1])}
 
 
 def number(text: str, mark: str) -> float:

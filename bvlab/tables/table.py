@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
 from os import PathLike
 from typing import Any
 
@@ -55,7 +54,9 @@ class Table:
         if isinstance(data, Table):
             return data
         if isinstance(data, str | PathLike):
-            raise BvlabError(f"{data!r} is no table. Read a file with read_pedigree or read_records.")
+            raise BvlabError(
+                f"{data!r} is no table. Read a file with read_pedigree or read_records."
+            )
         try:
             frame = pd.DataFrame(data).rename(columns=str).copy()
         except (TypeError, ValueError) as error:
@@ -77,8 +78,10 @@ class Table:
     def where(self, rows: int | Iterable[int]) -> str:
         """The start of a message, such as 'pedigree.csv, line 4 and line 7'."""
         every = list(rows) if isinstance(rows, Iterable) else [rows]
-        more = [f"{len(every) - 5:,} more"] if len(every) > 5 else []
-        places = listing([*map(self.place, islice(every, 5)), *more], most=6)
+        places = listing(map(self.place, every[:2]))
+        if len(every) > 2:
+            numbers = np.add(every, 1) if self.lines is None else self.lines[every]
+            places = f"{'rows' if self.lines is None else 'lines'} {listing(numbers.tolist())}"
         return f"{self.source}, {places}" if self.source else places.capitalize()
 
     def noting(self, *notes: Note) -> "Table":
@@ -136,8 +139,8 @@ class Table:
             cells = listing(map(repr, self.frame.iloc[0]), most=8)
             raise BvlabError(
                 f"{self.title} has no header: {self.place(0)} holds {cells}. Name its "
-                f"{self.frame.shape[1]} columns in order with the reading option `names`. One must "
-                f'be {name!r}, and "-" leaves a column out.'
+                f"{self.frame.shape[1]} columns in order with the reading option `names`: animal, "
+                'sire, dam, or a name of your own, and "-" for one to leave out.'
             )
         advice = f" Rename it, or {self._choosing(name, '…')}." if name in FAMILY else ""
         choices = suggestion(name, self.frame.columns)
@@ -151,7 +154,9 @@ class Table:
         """A column as its distinct texts, and for each row a position among them; −1 is missing."""
         column = self.frame[self.require(name)]
         try:
-            codes, values = pd.factorize(column.to_numpy(None if column.dtype.kind == "f" else object))
+            codes, values = pd.factorize(
+                column.to_numpy(None if column.dtype.kind == "f" else object)
+            )
         except TypeError:
             raise BvlabError(f"{self.title}: each cell of {name} must hold one value.") from None
         given = list(values) if values.dtype == np.float32 else values.tolist()
@@ -209,5 +214,7 @@ class Table:
 
     def _repr_html_(self) -> str:
         frame = self.frame.iloc[:, :30]
-        numbered = frame if self.lines is None else frame.set_axis(pd.Index(self.lines, name="line"))
+        numbered = (
+            frame if self.lines is None else frame.set_axis(pd.Index(self.lines, name="line"))
+        )
         return summary_html(repr(self), numbered, self.report)
