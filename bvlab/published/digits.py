@@ -1,0 +1,51 @@
+"""A number as a publication prints it, and what it takes to agree with one."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from math import isfinite, trunc
+
+from bvlab.base.errors import BvlabError
+from bvlab.base.numbers import Number, as_fraction
+
+PLACES = 10  # the longest printed number has ten; past them a float holds rounding error
+_NUMBER = re.compile(r"-?(\d+/[1-9]\d*|\d*\.\d+|\d+)")
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def agrees(printed: str, value: Number) -> bool:
+    """Whether `value`, rounded or cut off, gives these digits: 2/3 gives "0.67" and "0.66".
+
+    A whole number or a fraction, such as "0" or "4/3", has no last digit to be out in, and
+    must be met exactly.
+    """
+    if not isinstance(printed, str) or not is_number(printed):
+        raise BvlabError(
+            f"{printed!r} is not a printed number. Give its digits as text, such as '2.50' or "
+            "'4/3', so that the last one is known."
+        )
+    if not isfinite(value):
+        return False
+    target, found = _settled(Fraction(printed)), _settled(value)
+    scale: int = 10 ** _places(printed)
+    if scale == 1:
+        return found == target
+    return 2 * abs(found - target) * scale <= 1 or trunc(found * scale) == target * scale
+
+
+def beside(printed: str, value: Number) -> str:
+    """A value with two more places than the printed number has, and at least four."""
+    places = min(max(_places(printed) + 2, 4), PLACES)
+    digits = Decimal(round(_settled(value) * 10**places)).scaleb(-places)
+    return f"{digits.normalize():f}"
+
+
+def _places(printed: str) -> int:
+    return len(printed.partition(".")[2])
+
+
+def _settled(value: Number) -> Fraction:
+    return round(as_fraction(value), PLACES)
