@@ -19,6 +19,7 @@ from bvlab.files import (
 from bvlab.model import QTL, Constraint, Genetic, Genomic, Model, Random
 from bvlab.pedigree import Pedigree
 from bvlab.pedigree.genotypes import Genotypes
+from bvlab.published import agrees, examples, printed
 from bvlab.steps.herd import draw
 
 __all__ = [
@@ -31,8 +32,11 @@ __all__ = [
     "Model",
     "Pedigree",
     "Random",
+    "agrees",
     "check",
     "draw",
+    "examples",
+    "printed",
     "quietly",
     "read_genotypes",
     "read_model",
