@@ -17,6 +17,7 @@ from bvlab.files import (
     write_table,
 )
 from bvlab.model import QTL, Constraint, Genetic, Genomic, Model, Random
+from bvlab.model.simulation import simulate
 from bvlab.pedigree import Pedigree
 from bvlab.pedigree.genotypes import Genotypes
 from bvlab.published import agrees, examples, printed
@@ -42,6 +43,7 @@ __all__ = [
     "read_model",
     "read_pedigree",
     "read_records",
+    "simulate",
     "steps",
     "write_model",
     "write_table",

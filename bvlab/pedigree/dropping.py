@@ -1,0 +1,115 @@
+"""Gene dropping: true genetic values, passed down a pedigree one batch of births at a time.
+
+Each kind of gene has `drop(lineage, born)`, where `born` are the last animals of `lineage`, and
+either all are founders or all have both parents. Draws come from numpy's RandomState, whose
+streams, unlike Generator's, are guaranteed never to change.
+"""
+
+import numpy as np
+from numpy.random import RandomState
+
+from bvlab.linalg.arrays import Positions, Values
+from bvlab.linalg.memory import check_fits
+from bvlab.pedigree.flow import animal_flow
+from bvlab.pedigree.lineage import UNKNOWN, Lineage, renumbered
+
+LOCI_PER_CHROMOSOME = 50
+
+
+class Polygenes:
+    """Countless unlinked genes: u = ½(u_s + u_d) + φ, with Var(φ) = d G₀."""
+
+    def __init__(self, random: RandomState, animals: int, G_0: Values) -> None:
+        self.random, self.root = random, np.linalg.cholesky(G_0)
+        self.values = np.zeros((animals, len(G_0)))
+
+    def drop(self, lineage: Lineage, born: Positions) -> None:
+        kin = lineage.with_ancestors(born)
+        family = Lineage(
+            lineage.ids[kin], renumbered(lineage.parents, kin), lineage.generation[kin]
+        )
+        d = animal_flow(family).D[-len(born) :, None]
+        phi = np.sqrt(d) * self.random.standard_normal((len(born), len(self.root))) @ self.root.T
+        average = 0 if _founders(lineage, born) else self.values[lineage.parents[born]].mean(axis=1)
+        self.values[born] = average + phi
+
+
+class Chromosomes:
+    """Chromosomes of one morgan, with evenly spaced markers and unseen loci among them.
+
+    The founders' alleles are independent of each other. The loci alone have effects, which are
+    scaled so that Σ 2p(1 − p) aa′ = G₀.
+    """
+
+    def __init__(
+        self, random: RandomState, animals: int, G_0: Values, markers: int, chromosomes: int
+    ) -> None:
+        loci = LOCI_PER_CHROMOSOME * chromosomes
+        check_fits((animals, (markers + loci) // 2), "The chromosomes", "Use fewer markers.")
+        spaced = (np.arange(markers) + 0.5) * chromosomes / markers
+        places = np.append(spaced, random.uniform(0, chromosomes, loci))
+        order = np.argsort(places, kind="stable")
+        self.random, self.chromosomes = random, chromosomes
+        self.places, self.is_marker = places[order], order < markers
+        self.frequencies = random.uniform(0.1, 0.9, len(places))
+        p, a = self.frequencies[~self.is_marker], random.standard_normal((loci, len(G_0)))
+        drawn = np.linalg.cholesky(a.T * (2 * p * (1 - p)) @ a)
+        self.effects = np.linalg.solve(drawn, a.T).T @ np.linalg.cholesky(G_0).T
+        self.haplotypes = np.zeros((animals, 2, len(places)), np.int8)
+        self.values = np.zeros((animals, len(G_0)))
+
+    def drop(self, lineage: Lineage, born: Positions) -> None:
+        for side, parents in enumerate(lineage.parents[born].T):
+            self.haplotypes[born, side] = (
+                self.random.random_sample((len(born), len(self.places))) < self.frequencies
+                if _founders(lineage, born)
+                else self._meiosis(parents)
+            )
+        copies = self.haplotypes[born].sum(axis=1, dtype=np.int8)[:, ~self.is_marker]
+        self.values[born] = (copies - 2 * self.frequencies[~self.is_marker]) @ self.effects
+
+    def _meiosis(self, parents: Positions) -> Values:
+        """A gamete from each. It changes strand at each crossover, of which a morgan has one on
+        average, and at the start of half of the chromosomes."""
+        n, length = len(parents), self.chromosomes
+        crossed = np.repeat(np.arange(n), self.random.poisson(length, n))
+        swapped, starts = np.nonzero(self.random.random_sample((n, length)) < 0.5)
+        places = np.append(self.random.uniform(0, length, len(crossed)), starts)
+        changes = np.zeros((n, len(self.places) + 1), bool)
+        where = np.append(crossed, swapped), np.searchsorted(self.places, places)
+        np.logical_xor.at(changes, where, True)
+        maternal = np.logical_xor.accumulate(changes[:, :-1], axis=1)
+        return np.where(maternal, self.haplotypes[parents, 1], self.haplotypes[parents, 0])
+
+    def genotypes(self) -> dict[str, Values]:
+        """Copies of one allele, by marker: chr2_15 is the fifteenth of the second chromosome."""
+        chromosome = self.places[self.is_marker].astype(int)
+        number = np.arange(len(chromosome)) - np.searchsorted(chromosome, chromosome)
+        names = [f"chr{c + 1}_{k + 1}" for c, k in zip(chromosome, number, strict=True)]
+        copies = self.haplotypes.sum(axis=1, dtype=np.int8)[:, self.is_marker]
+        return dict(zip(names, copies.T, strict=True))
+
+
+class MarkedLocus:
+    """A QTL at which every founder allele has an effect of its own, and a marker beside it.
+
+    `passed` is 0 where a parent gave its paternal marker allele, and 1 for its maternal one. The
+    QTL allele is from the same strand, but for a recombination.
+    """
+
+    def __init__(self, random: RandomState, animals: int, variance: float, rate: float) -> None:
+        self.random, self.variance, self.rate = random, variance, rate
+        self.alleles, self.passed = np.zeros((animals, 2)), np.full((animals, 2), UNKNOWN)
+
+    def drop(self, lineage: Lineage, born: Positions) -> None:
+        shape = len(born), 2
+        if _founders(lineage, born):
+            self.alleles[born] = self.random.normal(0, self.variance**0.5, shape)
+        else:
+            self.passed[born] = self.random.random_sample(shape) < 0.5
+            strand = self.passed[born] ^ (self.random.random_sample(shape) < self.rate)
+            self.alleles[born] = self.alleles[lineage.parents[born], strand]
+
+
+def _founders(lineage: Lineage, born: Positions) -> bool:
+    return not lineage.generation[born[0]]
