@@ -9,7 +9,7 @@ from bvlab.model.confounding import zeroing
 from bvlab.model.rows import Rows
 from bvlab.steps.board import Board
 from bvlab.steps.herd import herd_of
-from bvlab.steps.outer import Row, entries, unknown
+from bvlab.steps.outer import Row, animals_of, entries, unknown
 from bvlab.steps.phrases import Answer, Phrase, joined, operand, product, say
 from bvlab.steps.procedure import Cell, Heading, Procedure, Source, Term
 from bvlab.steps.rows import Bundle, headings_of, record_bundles, taken_out
@@ -30,9 +30,7 @@ def backsolve(model: Model, *, around: Animal | None = None) -> Procedure:
     board = _Backsolving(full, rows, solutions)
     board.step(
         say("The reduced equations have been solved, and each non-parent now follows from them."),
-        say(
-            "Its solution is its parent average, plus a share φ of what its records leave unexplained."
-        ),
+        say("It gets its parent average, plus a share φ of what its records leave unexplained."),
         *((note.text,) for note in zeroing(rows.stage.estimability)),
         about=taken_out(rows.stage),
     )
@@ -57,8 +55,8 @@ class _Backsolving(Board):
         self.P = -full.priors.matrix[own][:, K]
         Phi, W_N = full.priors.variance[own][:, own], full.records.matrix[:, N]
         self.gain = Phi @ W_N.T @ rows.records.weight
-        self.panel("Known", "solved directly", self.known, COLUMNS[SOLUTION:])
-        self.panel("Non-parents", "backsolved", self.wanted, COLUMNS)
+        self.show("Known", "solved directly", self.known, COLUMNS[SOLUTION:])
+        self.show("Non-parents", "backsolved", self.wanted, COLUMNS)
         self.shown = KNOWN, FOUND
         source = Source(say("solving the reduced equations"))
         for j, value in enumerate(solutions.tolist()):
@@ -68,8 +66,8 @@ class _Backsolving(Board):
         """Each entry of a row, times the known solution under it."""
         terms = []
         for j, x in row.items():
-            cell, heading = Cell(KNOWN, j, 0), self.known[j]
-            source = Source(unknown(heading), tuple(filter(None, [heading.animal])))
+            cell = Cell(KNOWN, j, 0)
+            source = Source(unknown(self.known[j]), animals_of(self.known, [j]))
             formula = operand(self[cell]) if x == 1 else product(x, self[cell])
             terms.append(Term(x * self[cell], formula, source, (cell,)))
         return terms

@@ -20,12 +20,12 @@ class Board:
 
     def __init__(self) -> None:
         self.panels: list[Panel] = []
-        self.shown: Sequence[int] = (0,)
+        self.shown: Sequence[int] = ()
         self._steps: list[Step] = []
         self._values: dict[Cell, Any] = {}
         self._pending: dict[Cell, list[Term]] = {}
 
-    def panel(
+    def show(
         self,
         name: str,
         meaning: str,
@@ -34,6 +34,8 @@ class Board:
         *,
         symmetric: bool = False,
     ) -> int:
+        """Put up a new matrix in place of those shown so far, and return its position."""
+        self.shown = [len(self.panels)]
         self.panels.append(Panel(name, meaning, tuple(rows), tuple(columns), symmetric))
         return len(self.panels) - 1
 
@@ -48,7 +50,8 @@ class Board:
         return self._values.get(cell, ZERO)
 
     def is_empty(self, cell: Cell) -> bool:
-        return cell not in self._values
+        """Whether a cell of a symmetric matrix, but not of its right-hand side, has no terms."""
+        return cell not in self._values and cell.column <= cell.row
 
     def add(self, cell: Cell, term: Term) -> None:
         self._pending.setdefault(cell, []).append(term)
@@ -64,7 +67,7 @@ class Board:
         leaving, changes = tuple(map(int, leaving)), []
         for cell, terms in self._pending.items():
             before = [self._values[cell]] if cell in self._values else []
-            fill_in = bool(leaving) and not before and cell.column <= cell.row
+            fill_in = bool(leaving) and self.is_empty(cell)
             self._values[cell] = reduce(add, before + [term.value for term in terms])
             changes.append(Change(cell, self._values[cell], tuple(terms), fill_in))
         self._pending = {}

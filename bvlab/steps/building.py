@@ -11,8 +11,8 @@ from bvlab.model.design import Term as RandomTerm
 from bvlab.model.rows import Rows
 from bvlab.steps.board import Board
 from bvlab.steps.herd import herd_of
-from bvlab.steps.outer import entries, written_out
-from bvlab.steps.phrases import Answer, Divisor, Phrase, grid, joined, say, total
+from bvlab.steps.outer import animals_of, written_out
+from bvlab.steps.phrases import Answer, Divisor, Phrase, grid, listed, say, total
 from bvlab.steps.procedure import Heading, Procedure
 from bvlab.steps.rows import (
     Bundle,
@@ -31,9 +31,7 @@ def equations(model: Model, *, around: Animal | None = None) -> Procedure:
     board, rows = Board(), model.rows(exact=True)
     headings = equations_panel(board, rows.stage, "the mixed-model equations")
     board.step(
-        say(
-            "The equations start empty; every record, then every random effect, adds one row’s worth."
-        ),
+        say("The equations start empty, and each record, then each random effect, adds its row."),
         say("Each pair of entries in a row adds their product, times the row’s weight."),
     )
     _add_all(board, rows, rows, headings)
@@ -66,21 +64,14 @@ def _add_all(board: Board, full: Rows, rows: Rows, headings: Sequence[Heading]) 
     absent = taken_out(rows.stage)
     for bundle in record_bundles(rows, headings):
         bundle.add_to(board, 0)
-        said = joined(
-            (
-                say("{} = {} + e", y, written_out(row.items(), headings))
-                for y, row in zip(bundle.observed, bundle.rows, strict=True)
-            ),
-            " and ",
-        )
-        if bundle.name not in absent:
-            words = say("The record of {} says that {}.", bundle.name, said), _record_sum(bundle)
+        sums = zip(bundle.observed, bundle.rows, strict=True)
+        said = listed(say("{} = {} + e", y, written_out(row, headings)) for y, row in sums)
+        if bundle.name in absent:
+            words = "{} has no progeny, so what it inherits stands in: {}."
+            working = _enlarged_residual(bundle, full, rows)
         else:
-            caption = say(
-                "{} has no progeny, so what it inherits stands in: {}.", bundle.name, said
-            )
-            words = caption, _enlarged_residual(bundle, full, rows)
-        board.step(*words, about=[bundle.name])
+            words, working = "The record of {} says that {}.", _record_sum(bundle)
+        board.step(say(words, bundle.name, said), working, about=[bundle.name])
     for term in rows.stage.design.terms:
         bundles = list(prior_bundles(rows, headings, term))
         for bundle in bundles:
@@ -104,28 +95,22 @@ def _record_sum(bundle: Bundle) -> Phrase:
         return say("Its traits are weighted together, by R⁻¹ = {}.", grid(bundle.weights))
     weight, (y,) = bundle.weights[0][0], bundle.observed
     if weight == 1 and set(bundle.rows[0].values()) == {1}:
-        words = "Add {} wherever two of these unknowns meet, and {} to each one’s right-hand side."
+        words = "Add {} wherever their rows and columns cross, and {} to each right-hand side."
         return say(words, weight, y)
-    words = "Each pair of coefficients adds their product times the weight, {}; on the right, {} is one of the pair."
-    return say(words, weight, y)
+    words = "Cells gain {} × one coefficient × another, and right-hand sides {} × {} × one."
+    return say(words, weight, weight, y)
 
 
 def _enlarged_residual(bundle: Bundle, full: Rows, rows: Rows) -> Phrase:
-    block, start = (
-        np.ix_(bundle.positions, bundle.positions),
-        "Its Mendelian variance joins the residual: ",
-    )
+    start = "Its Mendelian variance joins the residual: "
+    block = np.ix_(bundle.positions, bundle.positions)
     before, after = full.records.variance[block], rows.records.variance[block]
     if len(after) > 1:
         words = start + "{} becomes {}, whose inverse is the weight."
         return say(words, grid(before), grid(after))
-    design, R = full.stage.design, after.item()
-    gone = [
-        j - design.fixed
-        for j in entries(full.records.matrix[bundle.positions[0]])
-        if j not in rows.stage.kept
-    ]
-    parts = total([before.item(), *full.priors.variance[gone, gone]])
+    mentioned = np.flatnonzero(full.records.matrix[bundle.positions[0]])
+    own = np.setdiff1d(mentioned, rows.stage.kept) - full.stage.design.fixed
+    parts, R = total([before.item(), *full.priors.variance[own, own]]), after.item()
     words = start + "{} = {}, so the row’s weight is 1 ÷ {} = {}."
     return say(words, parts, R, Divisor(R), Answer(bundle.weights[0][0]))
 
@@ -135,23 +120,16 @@ def inheritance_step(
 ) -> None:
     """Say what one animal's rows of H, or one gamete's, have added."""
     flow = term.flow(EXACT)
-    d = flow.D[flow.labels.get_loc(bundle.name)]
+    d = flow.D.item(flow.labels.tolist().index(bundle.name))
     ratios = grid([[weight * d for weight in row] for row in bundle.weights])
     weights = ratios if d == 1 else say("{} ÷ {} = {}", ratios, Divisor(d), grid(bundle.weights))
-    n, several = sum(map(len, bundle.rows)), len(bundle.rows) > 1
-    rows = (
-        say(
-            "φ = {}", written_out([list(row.items())[k] for k in range(-1, len(row) - 1)], headings)
-        )
-        for row in bundle.rows
-    )
-    words = (
-        f"The {'rows' if several else 'row'} of {{}} {'add' if several else 'adds'} {n} × {n} = "
-        f"{counted(n * n, 'contribution')}, weighted by {{}}."
-    )
-    owner = headings[max(bundle.rows[0])].animal
+    own_first = ({max(row): row[max(row)], **row} for row in bundle.rows)
+    sums = listed(say("φ = {}", written_out(row, headings)) for row in own_first)
+    adds = "The rows of {} add" if len(bundle.rows) > 1 else "The row of {} adds"
+    n = sum(map(len, bundle.rows))
+    count = f"{n} × {n} = {counted(n * n, 'contribution')}"
     board.step(
-        say(words, bundle.name, weights),
-        say("{}, with d\N{NBSP}=\N{NBSP}{}.", joined(rows, " and "), d),
-        about=filter(None, [owner]),
+        say(f"{adds} {count}, weighted by {{}}.", bundle.name, weights),
+        say("{}, with d\N{NBSP}=\N{NBSP}{}.", sums, d),
+        about=animals_of(headings, [max(bundle.rows[0])]),
     )

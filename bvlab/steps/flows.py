@@ -25,10 +25,8 @@ class FlowBoard(Board):
         self.headings = [Heading(n, n, "", a) for n, a in zip(self.names, self.owners, strict=True)]
 
     def square(self, name: str, meaning: str, *, symmetric: bool = False) -> int:
-        """A new matrix with a column for each effect too, which is shown from now on."""
-        panel = self.panel(name, meaning, self.headings, self.headings, symmetric=symmetric)
-        self.shown = [panel]
-        return panel
+        """A new matrix with a column for each effect too."""
+        return self.show(name, meaning, self.headings, self.headings, symmetric=symmetric)
 
     def parents(self, i: int) -> list[tuple[int, Number]]:
         """The known parents of an effect, with their weights."""

@@ -2,19 +2,23 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from bvlab.base.errors import BvlabError
+from bvlab.linalg.arrays import Values
 from bvlab.linalg.engines import EXACT
 from bvlab.model import Genetic, Model
 from bvlab.model.design import Term as RandomTerm
+from bvlab.model.rows import Rows
 from bvlab.pedigree import Pedigree
-from bvlab.pedigree.groups import Grouping, unknown_parents
+from bvlab.pedigree.groups import unknown_parents
 from bvlab.steps.building import inheritance_step
 from bvlab.steps.flows import HALF, ONE, FlowBoard
 from bvlab.steps.herd import herd_of
 from bvlab.steps.outer import unknown
 from bvlab.steps.pedigree import animal_board, parents_of
 from bvlab.steps.phrases import Answer, Multiple, grid, joined, listed, say
-from bvlab.steps.procedure import Cell, Heading, Procedure, Source, Term
+from bvlab.steps.procedure import Cell, Heading, Procedure, Term
 from bvlab.steps.rows import headings_of, prior_bundles
 from bvlab.steps.subject import Animal, check_size, subject_of, titled
 
@@ -46,84 +50,63 @@ def groups(
             'the pedigree columns sire_group and dam_group, and give the model groups="group".'
         )
     board = animal_board(model)
-    columns = _group_columns(term)
-    _write_unknown_parents(board, model.full_pedigree, columns)
-    _write_Q(board, columns)
-    _write_A_star(board, model, symbols)
+    rows = model.rows(exact=True)
+    headings = headings_of(rows.stage)
+    columns = [headings[k] for k in model.design.groups]
+    _write_unknown_parents(board, model.full_pedigree, columns, _memberships(term))
+    _write_Q(board, columns, _memberships(term))
+    _write_A_star(board, rows, headings, symbols)
     title = titled("Genetic groups: P_b, Q_b, Q and A*", around)
     return board.finish(title, herd_of(model), fractions=symbols or isinstance(subject, Pedigree))
 
 
-Columns = Sequence[tuple[Heading, Grouping, int]]
+def _memberships(term: RandomTerm) -> Values:
+    """Whether each animal's unknown sire, and its unknown dam, is in each group of each effect."""
+    marks = (
+        grouping.of_parents[..., None] == np.arange(len(grouping.levels))
+        for grouping, _ in filter(None, term.groups)
+    )
+    return np.concatenate(list(marks), axis=2)
 
 
-def _group_columns(term: RandomTerm) -> Columns:
-    """Each group of each effect: its heading, its grouping, and its position among the levels."""
-    return [
-        (
-            Heading((e.name, e.trait, level), level, e.title.replace("_", " ").replace(":", " ")),
-            grouping,
-            k,
-        )
-        for grouping, e in filter(None, term.groups)
-        for k, level in enumerate(grouping.levels)
-    ]
-
-
-def _write_unknown_parents(board: FlowBoard, pedigree: Pedigree, columns: Columns) -> None:
+def _write_unknown_parents(
+    board: FlowBoard, pedigree: Pedigree, columns: Sequence[Heading], memberships: Values
+) -> None:
     animals, sides, names = unknown_parents(pedigree.lineage)
     phantoms = [Heading(n, n, "", board.names[i]) for n, i in zip(names, animals, strict=True)]
-    P_b = board.panel("P_b", "genes straight from unknown parents", board.headings, phantoms)
-    Q_b = board.panel("Q_b", "the group of each unknown parent", phantoms, [c[0] for c in columns])
-    offspring = list(dict.fromkeys(animals.tolist()))
-    board.shown = [P_b]
+    own = {i: np.flatnonzero(animals == i).tolist() for i in animals.tolist()}
+    sources = {i: board.source("an unknown parent of {}", i) for i in own}
+    P_b = board.show("P_b", "genes straight from unknown parents", board.headings, phantoms)
     board.step(say("Each unknown parent is a phantom with one offspring, to which it gives half."))
-    for i in offspring:
-        own = [k for k, animal in enumerate(animals) if animal == i]
-        for k in own:
-            board.add(Cell(P_b, i, k), Term(HALF, (), board.source("an unknown parent of {}", i)))
+    for i in own:
+        for k in own[i]:
+            board.add(Cell(P_b, i, k), Term(HALF, (), sources[i]))
         words = "The row of {} gets {} under {}."
-        board.say_step(i, say(words, board.names[i], Answer(HALF), listed(names[own])))
-    board.shown = [Q_b]
+        board.say_step(i, say(words, board.names[i], Answer(HALF), listed(names[own[i]])))
+    Q_b = board.show("Q_b", "the group of each unknown parent", phantoms, columns)
     board.step(say("Each phantom is taken to be an average member of its group, which Q_b marks."))
-    for i in offspring:
+    for i in own:
         said = []
-        for k in (k for k, animal in enumerate(animals) if animal == i):
-            own = [
-                j for j, (_, g, level) in enumerate(columns) if g.of_parents[i, sides[k]] == level
-            ]
-            for j in own:
-                board.add(
-                    Cell(Q_b, k, j), Term(ONE, (), board.source("an unknown parent of {}", i))
-                )
-            where = listed(unknown(columns[j][0]) for j in own) if own else ("no group",)
-            said.append(
-                say(
-                    "{} gets {} under {}" if own else "{}{} is in {}",
-                    names[k],
-                    ONE if own else (),
-                    where,
-                )
-            )
+        for k in own[i]:
+            found = np.flatnonzero(memberships[i, sides[k]]).tolist()
+            for j in found:
+                board.add(Cell(Q_b, k, j), Term(ONE, (), sources[i]))
+            where = listed(unknown(columns[j]) for j in found) if found else ("no group",)
+            said.append(say("{} is in {}", names[k], where))
         board.say_step(i, say("The {}.", joined(said, ", and the ")))
 
 
-def _write_Q(board: FlowBoard, columns: Columns) -> None:
-    Q = board.panel(
-        "Q", "the share of genes from each group", board.headings, [c[0] for c in columns]
-    )
-    board.shown = [Q]
+def _write_Q(board: FlowBoard, columns: Sequence[Heading], memberships: Values) -> None:
+    Q = board.show("Q", "the share of genes from each group", board.headings, columns)
     board.step(say("Q = T P_b Q_b: each animal takes half of each parent’s shares of the groups."))
     for i, name in enumerate(board.names):
-        sample = board.add_inherited(Q, i, range(len(columns)))
-        given = []
-        for side, role in enumerate(("sire", "dam")):
-            own = [j for j, (_, g, level) in enumerate(columns) if g.of_parents[i, side] == level]
-            source = Source(say(f"the unknown {role} of {{}}", name), (name,))
-            for j in own:
+        sample, given = board.add_inherited(Q, i, range(len(columns))), []
+        for role, marks in zip(("sire", "dam"), memberships[i], strict=True):
+            source = board.source(f"the unknown {role} of {{}}", i)
+            for j in (found := np.flatnonzero(marks).tolist()):
                 board.add(Cell(Q, i, j), Term(HALF, (), source))
-            if own:
-                where = listed(unknown(columns[j][0]) for j in own)
+            if found:
+                where = listed(unknown(columns[j]) for j in found)
                 given.append(say(f"{{}} from its unknown {role}’s {{}}", Answer(HALF), where))
         if parents := parents_of(board, i):
             given.append(say("half of each share held by {}", parents))
@@ -131,32 +114,27 @@ def _write_Q(board: FlowBoard, columns: Columns) -> None:
         board.say_step(i, say("{} takes {}.", name, taken), sample)
 
 
-def _write_A_star(board: FlowBoard, model: Model, symbols: bool) -> None:
-    rows, term = model.rows(exact=True), model.design.terms[0]
-    first, t = int(model.design.groups[0]), len(term.effects)
-    headings = headings_of(rows.stage)[first:]
-    panel = board.panel(
-        "A*", "what inheritance adds to the equations", headings, headings, symmetric=True
-    )
-    board.shown = [panel]
-    bundles, D = list(prior_bundles(rows, headings_of(rows.stage), term)), term.flow(EXACT).D
-    letters = [[Multiple(ONE, _symbol(a, b, t)) for b in range(t)] for a in range(t)]
+def _write_A_star(board: FlowBoard, rows: Rows, headings: Sequence[Heading], symbols: bool) -> None:
+    """The fixed effects have no part in A*, so each position shifts by their number."""
+    design, term = rows.stage.design, rows.stage.design.terms[0]
+    first, t, D = int(design.groups[0]), len(term.effects), term.flow(EXACT).D
+    own, bundles = headings[first:], list(prior_bundles(rows, headings, term))
+    panel = board.show("A*", "what inheritance adds to the equations", own, own, symmetric=True)
     ratios = [[weight * D[0] for weight in row] for row in bundles[0].weights]
-    meaning = "G₀⁻¹" + " times the residual variance" * (model.design.scale != 1)
+    if symbols:
+        ratios = [[Multiple(ONE, _symbol(a, b, t)) for b in range(t)] for a in range(t)]
+    meaning = "G₀⁻¹" + " times the residual variance" * (design.scale != 1)
     board.step(
         say("A* is built like A⁻¹, but a group takes the place of each unknown parent."),
-        say(
-            f"The weights are {meaning}, {{}}, divided by each animal’s d.",
-            grid(letters if symbols else ratios),
-        ),
+        say(f"The weights are {meaning}, {{}}, divided by each animal’s d.", grid(ratios)),
     )
     for bundle, d in zip(bundles, D, strict=True):
         shifted = bundle._replace(
             rows=[{j - first: x for j, x in row.items()} for row in bundle.rows],
-            weights=[[x * (1 / d) for x in row] for row in letters] if symbols else bundle.weights,
+            weights=[[ratio * (1 / d) for ratio in row] for row in ratios],
         )
         shifted.add_to(board, panel)
-        inheritance_step(board, shifted, term, headings)
+        inheritance_step(board, shifted, term, own)
     board.step(say("A* is complete, and Q was never needed for it."))
 
 

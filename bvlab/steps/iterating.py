@@ -14,7 +14,7 @@ from bvlab.model.confounding import zeroing
 from bvlab.model.equations import Equations
 from bvlab.steps.board import Board
 from bvlab.steps.herd import herd_of
-from bvlab.steps.outer import entries, unknown
+from bvlab.steps.outer import animals_of, entries, unknown
 from bvlab.steps.phrases import Answer, Divisor, Phrase, joined, operand, product, say
 from bvlab.steps.procedure import Cell, Heading, Procedure, Source, Term
 from bvlab.steps.rows import headings_of
@@ -79,14 +79,14 @@ class _Iterating(Board):
         self.unknowns = headings_of(equations.stage)
         self.rounds = [k for k in sorted({*ROUNDS_SHOWN, self.last}) if 0 < k <= self.last]
         columns = [Heading(k, str(k), "after round") for k in self.rounds]
-        self.panel("Rounds", "the solutions so far", self.unknowns, columns)
+        self.show("Rounds", "the solutions so far", self.unknowns, columns)
 
     def at(self, i: int, k: int) -> tuple[Cell, ...]:
         """The cell of unknown i after round k, if that round is shown."""
         return (Cell(0, i, self.rounds.index(k)),) if k in self.rounds else ()
 
     def source(self, label: Phrase, unknowns: Sequence[int]) -> Source:
-        return Source(label, tuple(filter(None, (self.unknowns[j].animal for j in unknowns))))
+        return Source(label, animals_of(self.unknowns, unknowns))
 
     def end_round(self, k: int, doing: str, *arithmetic: Phrase) -> None:
         error = self.distances[k]
@@ -97,12 +97,8 @@ class _Iterating(Board):
 
     def write_gauss_seidel(self, block: list[int]) -> None:
         self.step(
-            say(
-                "Every solution starts at 0, and each equation in turn is solved for its own unknown."
-            ),
-            say(
-                "That is (right-hand side − the rest of the row × the latest solutions) ÷ diagonal."
-            ),
+            say("All solutions start at 0, and each equation in turn is solved for its unknown."),
+            say("That is (right-hand side − rest of the row × latest solutions) ÷ diagonal."),
         )
         singles = [i for i in range(len(self.rhs)) if i not in block and self.C[i, i] > 0]
         for k in self.rounds:
@@ -121,7 +117,7 @@ class _Iterating(Board):
                 words = "The equation of {} gives {} = {}."
                 sample = say(words, unknown(self.unknowns[i]), formula, Answer(latest[i]))
                 if k == 1:
-                    self.step(sample, about=filter(None, [self.unknowns[i].animal]))
+                    self.step(sample, about=animals_of(self.unknowns, [i]))
             together = Source(say("solving the group equations as one block"))
             for i in block:
                 self.add(self.at(i, k)[0], Term(self.xs[k][i], (), together))
@@ -134,9 +130,7 @@ class _Iterating(Board):
     def write_conjugate_gradients(self) -> None:
         self.step(
             say("Every solution starts at 0, and each round moves them all along one direction."),
-            say(
-                "The direction is what each equation lacks ÷ its diagonal, turned so that it undoes no earlier move."
-            ),
+            say("It is what each equation lacks ÷ its diagonal, turned to undo no earlier move."),
         )
         for k in self.rounds:
             before, move = self.xs[k - 1], self.xs[k] - self.xs[k - 1]
@@ -150,12 +144,12 @@ class _Iterating(Board):
                 source = self.source(("the length of the move × the direction",), [i])
                 self.add(cell, Term(move[i], product(length, move[i] / length), source))
             i = int(np.argmax(abs(move).round(9)))
-            words = "{} moves most: {} + {} = {}."
+            words = "The largest move is that of {}: {} + {} = {}."
             working = before[i], product(length, move[i] / length), Answer(self.xs[k][i])
             self.end_round(
                 k,
                 "moves them all at once",
-                say(words, say("Here {}", unknown(self.unknowns[i])), *working),
+                say(words, unknown(self.unknowns[i]), *working),
             )
 
     def write_end(self, settled: Values, *, converged: bool) -> None:
@@ -167,10 +161,10 @@ class _Iterating(Board):
             self.step(say(words, self.distances[-1]), round=self.last)
             return
         names = ["last round", "constraints", "solution"] if self.singular else ["solution"]
-        panel = self.panel(
+        panel = self.show(
             "Result", "where the rounds end", self.unknowns, [Heading(n, n) for n in names]
         )
-        self.shown = [panel]
+
         reached, moved = Source((f"after {rounds}",)), Source(say("to meet the constraints"))
         for i, (x, solution) in enumerate(zip(self.xs[-1], settled, strict=True)):
             terms = [Term(x, (), reached), Term(solution - x, (), moved)][: 1 + self.singular]
@@ -179,11 +173,11 @@ class _Iterating(Board):
                     self.add(Cell(panel, i, column), term)
         caption = "The rounds have reached the solutions that solving directly gives."
         if self.singular:
-            caption = "The rounds reach one of many solutions, which the constraints shift to the direct one."
+            caption = "The rounds reach one of many solutions; a shift gives the constrained one."
         notes = ((note.text,) for note in self.report)
         self.step(
             say(caption),
-            (f"It took {rounds} to come within a ten-millionth.",),
+            (f"That took {rounds}.",),
             *notes,
             round=self.last,
         )

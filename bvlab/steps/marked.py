@@ -111,7 +111,7 @@ def _write_inverse(board: FlowBoard) -> None:
         (first, x), (second, z) = parents
         d, f = board.flow.D[i], board.flow.inbreeding[first // 2]
         words = "For {}, d = {} × (1 − {}) = {} and b = 1 ÷ {} = {}."
-        row = "Its row is 1 under itself, {} under {} and {} under {}; each pair adds b times their product."
+        row = "Its row is 1, with {} under {} and {} under {}; each pair adds b × their product."
         board.say_step(
             i,
             say(words, name, product(2 * ONE, x, z), f, d, Divisor(d), Answer(1 / d)),

@@ -34,13 +34,18 @@ def add_rows(
     for (a, left), (b, right) in pairs(enumerate(rows), repeat=2):
         if not float(weight := weights[a][b]):
             continue
-        for i, x in reversed(list(left.items())):
+        for i, x in left.items():
             weighted = weight * x
-            for j, z in reversed([*ends[b].items(), *right.items()]):
+            for j, z in [*right.items(), *ends[b].items()]:
                 if j <= i or j == last:
                     plain = x == 1 and (z == 1 or weight == 1)
                     term = Term(weighted * z, () if plain else product(weight, x, z), source)
                     board.add(Cell(panel, i, j), term)
+
+
+def animals_of(headings: Sequence[Heading], positions: Iterable[int]) -> tuple[str, ...]:
+    """The animals that some unknowns belong to, each once."""
+    return tuple(dict.fromkeys(filter(None, (headings[k].animal for k in positions))))
 
 
 def unknown(heading: Heading) -> Phrase:
@@ -49,10 +54,10 @@ def unknown(heading: Heading) -> Phrase:
     return (heading.block, *name)
 
 
-def written_out(row: Iterable[tuple[int, Number]], headings: Sequence[Heading]) -> Phrase:
+def written_out(row: Row, headings: Sequence[Heading]) -> Phrase:
     """A row as a sum of unknowns, such as: direct 3 − 1/2 direct 1."""
     parts: list[Phrase] = []
-    for j, x in row:
+    for j, x in row.items():
         sign = (" − " if x < 0 else " + ") if parts else "−" * (x < 0)
         parts.append((sign, *((abs(x), " ") if abs(x) != 1 else ()), *unknown(headings[j])))
     return tuple(part for phrase in parts for part in phrase)

@@ -118,7 +118,7 @@ def a_inverse(
             remark = say("Inbreeding is being ignored: with it, d would be {}.", true_D[i])
         caption = say(words, name, working, d, Divisor(d), Answer(1 / d))
         board.say_step(i, caption, _hendersons_rule(board, i), remark)
-    exact = all(board.flow.D == true_D)
+    exact = all(true_D == board.flow.D)
     words = "A⁻¹ is complete, with {} filled, and A itself was never needed."
     wrong = "The matrix has {} filled, but with inbreeding ignored it is not the inverse of A."
     board.step(say(words if exact else wrong, board.filled(inverse)))

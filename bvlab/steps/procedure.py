@@ -4,13 +4,13 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
 from os import PathLike
-from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 from bvlab.base.drawing import Drawn, view_of
 from bvlab.base.errors import check_choice, counted
+from bvlab.files import write_text
 from bvlab.steps.herd import Herd
 from bvlab.steps.phrases import Phrase, Value
 
@@ -124,7 +124,7 @@ class Procedure(Drawn):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write one HTML file that steps with no kernel and no network."""
-        Path(path).write_text(view_of(Page(self)), "utf-8")
+        write_text(view_of(Page(self)), path)
 
     def __repr__(self) -> str:
         return f"{self.title}, in {counted(len(self.steps) - 1, 'step')}"

@@ -11,7 +11,7 @@ from bvlab.model.design import Weighted
 from bvlab.model.rows import Rows
 from bvlab.model.stage import Stage
 from bvlab.steps.board import Board
-from bvlab.steps.outer import Row, add_rows, entries
+from bvlab.steps.outer import Row, add_rows, animals_of, entries
 from bvlab.steps.phrases import say
 from bvlab.steps.procedure import Heading, Source
 
@@ -58,7 +58,7 @@ def taken_out(stage: Stage) -> list[str]:
 def equations_panel(board: Board, stage: Stage, meaning: str) -> list[Heading]:
     """Put up C, with its right-hand side, as the board's first panel."""
     headings = headings_of(stage)
-    board.panel("C", meaning, headings, [*headings, RHS], symmetric=True)
+    board.show("C", meaning, headings, [*headings, RHS], symmetric=True)
     return headings
 
 
@@ -116,8 +116,7 @@ def _bundle(
     observed: Sequence[Any] = (),
 ) -> Bundle:
     rows = [entries(weighted.matrix[k]) for k in positions]
-    mentioned = (headings[j].animal for row in rows for j in row)
-    animals = tuple(dict.fromkeys([*source.animals, *filter(None, mentioned)]))
+    animals = source.animals + animals_of(headings, (j for row in rows for j in row))
     weights = weighted.weight[np.ix_(positions, positions)].tolist()
     return Bundle(
         name, positions, rows, weights, observed, Source(source.label, animals, source.records)

@@ -34,7 +34,9 @@ def test_equations_count_and_not_only_animals():
     pedigree = pd.DataFrame({"animal": range(1, 71), "sire": 0, "dam": 0})
     records = pedigree.assign(y=1.0, z=2.0)
     twice = [[2, 1], [1, 2]]
-    model = bv.Model(pedigree, records, traits=["y", "z"], genetic=bv.Genetic(twice), residual=twice)
+    model = bv.Model(
+        pedigree, records, traits=["y", "z"], genetic=bv.Genetic(twice), residual=twice
+    )
     assert len(bv.steps.a_inverse(model).steps) == 72
     with pytest.raises(bv.BvlabError, match="142 equations"):
         bv.steps.equations(model)

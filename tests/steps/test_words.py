@@ -13,7 +13,6 @@ from bvlab.steps.phrases import Answer, Divisor, Grid, Multiple, Name, text_of
 from tests.support.cases import model_of, random_case
 
 
-
 def as_python(phrase):
     """A phrase with its numbers in full, and Python's signs."""
 
@@ -77,9 +76,12 @@ def test_each_caption_is_one_sentence(procedure):
 def test_a_worked_step_of_hendersons_rules():
     frame = pd.DataFrame({"animal": [*"abcd"], "sire": [*"00aa"], "dam": [*"00bc"]})
     step = bv.steps.a_inverse(bv.Pedigree(frame)).steps[4]
-    assert sentence(step.caption) == "Both parents of d are known, so d = 1/2 and b = 1 ÷ (1/2) = 2."
+    assert (
+        sentence(step.caption) == "Both parents of d are known, so d = 1/2 and b = 1 ÷ (1/2) = 2."
+    )
     assert {change.cell[1:]: change.value for change in step.changes} == {
-        (3, 3): 2, (3, 0): -1, (3, 2): -1, (0, 0): 2, (2, 2): Fraction(5, 2), (2, 0): Fraction(-1, 2),
+        (3, 3): 2, (3, 0): -1, (3, 2): -1,
+        (0, 0): 2, (2, 2): Fraction(5, 2), (2, 0): Fraction(-1, 2),
     }  # fmt: skip
 
 

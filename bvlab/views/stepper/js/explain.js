@@ -14,7 +14,8 @@ function explainCell({ cell, row, column }, state) {
   const cards = terms.flatMap((term, k) => {
     const isNew = term.step === state.step && state.step > 0;
     const value = span("bv-amount", secret && isNew ? "?" : numberText(term.value, state));
-    const working = term.formula.length && !(secret && isNew) ? [" = ", ...phrase(term.formula, state)] : [];
+    const working =
+      term.formula.length && !(secret && isNew) ? [" = ", ...phrase(term.formula, state)] : [];
     const card = div(
       isNew ? "bv-term bv-new" : "bv-term",
       div("", value, span("bv-formula", ...working)),
@@ -26,10 +27,12 @@ function explainCell({ cell, row, column }, state) {
   return [where, span("bv-total", total), span("bv-sign", "="), ...cards];
 }
 
-// The changed cell to explain when none is pointed at: one whose sum is short, but is a sum.
-function bestExample(changes, step) {
-  const misfit = (cell) => Math.abs(termsOf(cell, step).length - 2.6);
-  return changes.map((change) => change.cell).sort((a, b) => misfit(a) - misfit(b))[0];
+// When no cell is pointed at, a changed one stands in: one whose sum is short, but is a sum.
+function explainExample(changes, state) {
+  const misfit = (cell) => Math.abs(termsOf(cell, state.step).length - 2.6);
+  const [cell] = changes.map((change) => change.cell).sort((a, b) => misfit(a) - misfit(b));
+  if (cell) return explainCell({ cell, row: cell.row, column: cell.column }, state);
+  return [div("bv-muted", "Point at any cell to see the sum that made it, or at any animal.")];
 }
 
 // Only the marks that this procedure uses.

@@ -17,9 +17,11 @@ function fit({ body, side, herd, matrices, hasCurve, filling }) {
   const curveHeight = abreast ? 0 : (curveWidth * CURVE.height) / CURVE.width;
   const beside = abreast ? curveWidth : 0;
 
+  const title = 1.7 * unit;
+  const wanted = needed * clamp((height - title) / tallest, SMALLEST_TYPE, unit);
   const natural = unit / 14;
   const least = Math.min(0.36 * width, 0.8 * natural * herd.width);
-  const share = clamp(width - beside - needed * unit, least, 0.42 * width);
+  const share = clamp(width - beside - wanted, least, 0.42 * width);
   const fitting = Math.min(share / herd.width, (height - curveHeight - 2) / herd.height);
   const scale = clamp(fitting, SMALLEST_DRAWING, 1.15 * natural);
   const sideWidth = Math.max(curveWidth, beside + Math.min(share, scale * herd.width) + 2);
@@ -29,7 +31,6 @@ function fit({ body, side, herd, matrices, hasCurve, filling }) {
   side.style.width = `${sideWidth}px`;
   side.style.setProperty("--bv-curve", `${curveWidth}px`);
 
-  const title = 1.7 * unit;
   const largest = Math.min((width - sideWidth) / needed, (height - title) / tallest);
   const smallest = Math.max(SMALLEST_TYPE, 0.65 * unit);
   const type = clamp(Math.floor(largest * 4) / 4, smallest, 1.25 * unit);

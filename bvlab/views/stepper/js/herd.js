@@ -45,7 +45,8 @@ class HerdView {
     for (const line of this.lines) {
       const { parent, child } = line.dataset;
       const ends = about.size ? about.has(child) : animals.has(child);
-      if (line.classList.toggle("bv-lit", ends && animals.has(parent))) this.animals[0].before(line);
+      if (line.classList.toggle("bv-lit", ends && animals.has(parent)))
+        this.animals[0].before(line);
     }
     const recorded = this.animals.filter((node) => records.has(node.dataset.animal));
     this.tags.replaceChildren(...recorded.map((node) => this.tag(node)));

@@ -8,7 +8,8 @@ function parseNumber(typed) {
     .replaceAll(",", ".")
     .replace(/(\d?)[αλβ][⁰¹²³⁴⁵⁶⁷⁸⁹˙]*/, (_, digit) => digit || "1");
   const parts = text.split("/");
-  const valid = parts.length <= 2 && parts.every((p) => /^[-+]?(\d+\.?\d*|\.\d+)(e-?\d+)?$/.test(p));
+  const valid =
+    parts.length <= 2 && parts.every((p) => /^[-+]?(\d+\.?\d*|\.\d+)(e-?\d+)?$/.test(p));
   return valid ? Number(parts[0]) / Number(parts[1] ?? 1) : NaN;
 }
 

@@ -13,9 +13,19 @@ class Stepper {
     this.arithmetic = div("bv-arithmetic");
     this.spoken = span("bv-unseen");
     const polite = { "aria-live": "polite", "aria-atomic": "true" };
-    this.words = element("div", { class: "bv-words", ...polite }, this.spoken, this.caption, this.arithmetic);
+    this.words = element(
+      "div",
+      { class: "bv-words", ...polite },
+      this.spoken,
+      this.caption,
+      this.arithmetic,
+    );
     this.verdict = element("span", { role: "status" });
-    this.giveUp = element("button", { type: "button", click: () => this.showAnswers() }, "Show answers");
+    this.giveUp = element(
+      "button",
+      { type: "button", click: () => this.showAnswers() },
+      "Show answers",
+    );
     this.quizBar = div("bv-quiz", this.verdict, this.giveUp);
     this.curve = div("bv-curve");
     this.side = div("bv-aside");
@@ -28,7 +38,7 @@ class Stepper {
       {
         class: "bv-stepper tex2jax_ignore mathjax_ignore",
         tabindex: -1,
-        "data-lm-suppress-shortcuts": "true",
+
         keydown: (event) => this.controls.pressed(event),
         focusout: () => this.focus(null),
       },
@@ -43,7 +53,8 @@ class Stepper {
     host.append(this.root);
     this.load();
     this.watcher = new ResizeObserver(() => {
-      if (this.fills || this.body.clientWidth !== this.width) requestAnimationFrame(() => this.resized());
+      if (this.fills || this.body.clientWidth !== this.width)
+        requestAnimationFrame(() => this.resized());
     });
     this.watcher.observe(this.body);
   }
@@ -160,11 +171,12 @@ class Stepper {
     const { story, state } = this;
     const step = story.steps[state.step];
     const hadFocus = this.root.contains(document.activeElement);
-    
+
     this.shown = step.shown.map((which) => this.matrices[which]);
     const rebuilt = this.shown.filter((matrix) => matrix.arrange(state));
     const roots = this.shown.map((matrix) => matrix.root);
-    const others = roots.length !== this.panels.children.length || roots.some((root) => !root.parentNode);
+    const others =
+      roots.length !== this.panels.children.length || roots.some((root) => !root.parentNode);
     if (rebuilt.length || others) {
       state.focused = null;
       this.fit();
@@ -195,27 +207,27 @@ class Stepper {
     this.arithmetic.replaceChildren(...lines);
   }
 
-  // Light what is pointed at or focused; failing that, what the step involves.
+  // Light and explain what is pointed at or focused; failing that, the step itself.
   light() {
     const { story, state } = this;
-    const { cell, animal } = state.pointed ?? state.focused ?? {};
-    const place = cell && (state.pointed ?? state.focused);
-    const changes = story.changesAt(state.step);
-    const terms = cell ? termsOf(cell, state.step) : changes.flatMap((change) => change.terms);
-    const everyone = !cell && story.steps[state.step].round > 0; // lighting all would show nothing
-    const lights = { ...behind(animal !== undefined || everyone ? [] : terms), place, animal };
-    lights.about = new Set(cell ? [] : animal === undefined ? story.steps[state.step].about : [animal]);
-    for (const name of lights.about) lights.animals.add(name);
+    const target = state.pointed ?? state.focused;
+    let lights, explanation;
+    if (target?.cell) {
+      lights = { ...behind(termsOf(target.cell, state.step)), place: target };
+      explanation = explainCell(target, state);
+    } else if (target) {
+      lights = { ...behind([], [target.animal]), animal: target.animal };
+      explanation = [div("", this.herd.describe(target.animal))];
+    } else {
+      const { about, round } = story.steps[state.step];
+      const changes = story.changesAt(state.step);
+      // A whole round of iteration involves everyone, so lighting them would show nothing.
+      lights = behind(round ? [] : changes.flatMap((change) => change.terms), about);
+      explanation = explainExample(changes, state);
+    }
     this.herd.paint(lights);
     for (const matrix of this.shown) matrix.paint(state, lights);
-    this.explanation.replaceChildren(...this.explain(place, animal, bestExample(changes, state.step)));
-  }
-
-  explain(place, animal, example) {
-    if (place) return explainCell(place, this.state);
-    if (animal !== undefined) return [div("", this.herd.describe(animal))];
-    if (example) return explainCell({ ...example, cell: example }, this.state);
-    return [div("bv-muted", "Point at any cell to see the sum that made it, or at any animal.")];
+    this.explanation.replaceChildren(...explanation);
   }
 
   // The body only ever grows from step to step, so that what is under it stays still.
@@ -235,7 +247,6 @@ class Stepper {
 
   resized() {
     this.forgetSizes();
-    
     this.draw();
     this.fit();
   }

@@ -65,10 +65,11 @@ const changeOf = (cell, step) => cell.changes.findLast((change) => change.step <
 const termsOf = (cell, step) =>
   cell.changes.filter((change) => change.step <= step).flatMap((change) => change.terms);
 
-// The animals, records and cells behind some terms.
-function behind(terms) {
+// The animals, records and cells behind some terms, with the animals that they are about.
+function behind(terms, about = []) {
   return {
-    animals: new Set(terms.flatMap((term) => term.source.animals)),
+    about: new Set(about),
+    animals: new Set([...about, ...terms.flatMap((term) => term.source.animals)]),
     records: new Set(terms.flatMap((term) => term.source.records)),
     inputs: new Set(terms.flatMap((term) => term.inputs)),
   };

@@ -1,0 +1,76 @@
+"""How fast steppers are built and painted: python -m benchmarks.paint"""
+
+import time
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import bvlab as bv
+from bvlab.views.stepper.payload import payload
+from bvlab.views.stepper.pedigree import drawing_of
+from tests.support.browser import Tabs, chromium
+from tests.support.cases import model_of, random_case
+from tests.support.steppers import Driver
+
+# From a click on Next until the frame that shows it has been drawn, for every step.
+PAINT = """async root => {
+    const next = root.querySelector(".bv-main"), times = []
+    const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)))
+    while (next.ariaDisabled !== "true") {
+        await new Promise(done => setTimeout(done, 40))
+        const start = performance.now()
+        next.click()
+        await frame()
+        times.push(performance.now() - start)
+    }
+    return times
+}"""
+
+
+def herd(animals):
+    """One trait, three groups and two sexes, so five more equations than animals."""
+    case = random_case(1, size=animals)
+    case.traits, case.residual, case.random, case.qtl = ["y"], 3, [], []
+    case.fixed, case.covariates = {"y": ["sex"]}, {}
+    case.genetic = {"covariance": 1, "groups": "group"}
+    return model_of(case)
+
+
+def procedures(model):
+    for name, make in bv.steps.PROCEDURES.items():
+        options = {"marker": "m1", "recombination": 0.1} if name == "gametes" else {}
+        yield name, lambda make=make, options=options: make(model.replace(), **options)
+
+
+def building(animals=30):
+    """The median milliseconds to work a procedure out, draw its pedigree and encode it."""
+    for name, make in procedures(herd(animals)):
+        times = []
+        for _ in range(5):
+            drawing_of.cache_clear()
+            start = time.perf_counter()
+            payload(make())
+            times.append(1000 * (time.perf_counter() - start))
+        yield name, median(times)
+
+
+def painting(equations=60):
+    """The median and the longest milliseconds a step, with the whole matrix shown."""
+    with chromium() as browser, TemporaryDirectory() as folder:
+        for name, make in procedures(herd(equations - 5)):
+            if name == "gametes":  # 110 rows, so no measure of 60
+                continue
+            make().save(path := Path(folder, f"{name}.html"))
+            stepper = Driver(Tabs(browser).open_file(path))
+            if stepper.root.get_by_role("button", name="Zoom", pressed=True).count():
+                stepper.press("Zoom")
+            times = stepper.root.evaluate(PAINT)
+            stepper.page.close()
+            yield name, median(times), max(times)
+
+
+if __name__ == "__main__":
+    for name, milliseconds in building():
+        print(f"build {name:14}{milliseconds:5.0f} ms for 30 animals")
+    for name, middle, longest in painting():
+        print(f"paint {name:14}{middle:5.0f} ms at 60 equations, at most {longest:.0f}")

@@ -1,0 +1,177 @@
+// One panel as a table whose headers stay in view. Lengths are in ems.
+
+const SMALL = 0.82; // the size of a block's name, and of a label on two lines
+const LONGEST_LABEL = 8;
+
+const titleOf = ({ block, label }) => `${block} ${label}`.trim();
+
+// Consecutive positions that share a block.
+function blocksOf(headings, positions) {
+  const blocks = [];
+  for (const k of positions) {
+    if (blocks.at(-1)?.name !== headings[k].block) blocks.push({ name: headings[k].block, of: [] });
+    blocks.at(-1).of.push(k);
+  }
+  return blocks;
+}
+
+function headerOf(heading, scope, base) {
+  const made = element("th", { scope, title: titleOf(heading), tabindex: -1 }, heading.label);
+  return Object.assign(made, { base, pointsAt: heading.animal && { animal: heading.animal } });
+}
+
+class Table {
+  constructor(story, which) {
+    Object.assign(this, { story, which, panel: story.panels[which] });
+    this.note = span("bv-muted");
+    this.more = span("bv-muted");
+    const { name, meaning } = this.panel;
+    this.table = element("table", { role: "grid", "aria-label": `${name}: ${meaning}` });
+    this.box = div("bv-scroll", this.table);
+    const title = div(
+      "bv-panel-title",
+      element("b", {}, ...lowered(name)),
+      ": ",
+      ...lowered(meaning),
+    );
+    title.append(this.note, this.more);
+    this.root = element("figure", { class: "bv-panel", "data-panel": name }, title, this.box);
+  }
+
+  // The rows and columns in view: those that have not left, or only those that the step uses.
+  choose(state) {
+    const { panel, story } = this;
+    const gone = story.goneBefore(state.step);
+    const remaining = (headings) => [...headings.keys()].filter((k) => !gone.has(k));
+    const [rows, columns] = [remaining(panel.rows), remaining(panel.columns)];
+    const changes = state.zoom ? story.changesAt(state.step) : [];
+    const cells = changes
+      .flatMap((change) => [change.cell, ...change.terms.flatMap((term) => term.inputs)])
+      .filter((cell) => cell.panel === panel);
+    this.note.textContent = "";
+    if (!cells.length) return [rows, columns];
+    const used = (side) => (k) =>
+      cells.some(
+        (cell) => cell[side] === k || (panel.symmetric && [cell.row, cell.column].includes(k)),
+      );
+    const few = rows.filter(used("row"));
+    this.note.textContent = ` · zoomed to ${few.length} of ${rows.length} rows`;
+    return [few, panel.symmetric || columns.length > 10 ? columns.filter(used("column")) : columns];
+  }
+
+  // Lay the table out again only if its rows, columns or widths differ. Returns whether it did.
+  arrange(state) {
+    const [rows, columns] = this.choose(state);
+    const shape = JSON.stringify([rows, columns, state.fractions]);
+    if (shape === this.shape) return false;
+    const before = { ...this };
+    Object.assign(this, { shape, rows, columns, fractions: state.fractions });
+    this.rowBlocks = blocksOf(this.panel.rows, rows);
+    this.columnBlocks = blocksOf(this.panel.columns, columns);
+    this.size(state);
+    const narrower =
+      before.fractions === state.fractions &&
+      rows.every((k) => before.rows.includes(k)) &&
+      columns.every((k) => before.columns.includes(k));
+    if (narrower) this.prune(before);
+    else this.fill();
+    this.frame();
+    return true;
+  }
+
+  // A column is as wide as the widest value that it will ever hold, so nothing moves.
+  size(state) {
+    const { panel } = this;
+    const widest = (texts) => Math.min(LONGEST_LABEL, Math.max(0, ...texts.map(measure)));
+    const needs = panel.columns.map(({ label }) =>
+      label.includes(" ") ? SMALL * widest(label.split(/ (?=\S+$)/)) : widest([label]),
+    );
+    for (const { row, column, changes } of panel.cells.values()) {
+      const width = Math.max(0, ...changes.map(({ brief }) => measure(numberText(brief, state))));
+      const mirrored = panel.symmetric && column < panel.rows.length;
+      for (const k of mirrored ? [row, column] : [column]) needs[k] = Math.max(needs[k], width);
+    }
+    this.widths = needs.map((need) => Math.max(2.2, need + 0.6));
+    const blockWidth = ({ name }) => (name ? SMALL * widest(name.split(" ")) + 0.7 : 0);
+    for (const block of this.columnBlocks) {
+      const lack = blockWidth(block) - sum(block.of.map((k) => this.widths[k]));
+      for (const k of block.of) this.widths[k] += Math.max(0, lack) / block.of.length;
+    }
+    this.blockWidth = Math.max(0, ...this.rowBlocks.map(blockWidth));
+    this.labelWidth = widest(this.rows.map((k) => panel.rows[k].label)) + 1;
+    this.width = this.blockWidth + this.labelWidth + sum(this.columns.map((k) => this.widths[k]));
+    const twoLines = this.columns.some((k) => panel.columns[k].label.includes(" "));
+    this.rowHeight = this.rows.length > 18 ? 1.37 : 1.6;
+    this.headHeight = (twoLines ? 1.8 : this.rowHeight) + (this.columnBlocks[0]?.name ? 1.8 : 0);
+    this.height = this.headHeight + this.rowHeight * this.rows.length + 0.6;
+  }
+
+  // Rows are whole pixels high, or some of the rules between them would vanish.
+  setType(size, overflows) {
+    this.box.style.fontSize = `${size}px`;
+    this.box.style.setProperty("--bv-row", `${Math.floor(size * this.rowHeight)}px`);
+    this.more.textContent = overflows ? " · scroll for the rest" : "";
+  }
+
+  // New rows, in one body for each block.
+  fill() {
+    const { panel, rows, columns } = this;
+    this.rowHeaders = rows.map((k) => headerOf(panel.rows[k], "row", "bv-label"));
+    this.grid = rows.map((row) =>
+      columns.map((column) => {
+        const pointsAt = { cell: this.story.cell(this.which, row, column), row, column };
+        return Object.assign(document.createElement("td"), {
+          pointsAt,
+          base: "",
+          marks: "",
+          tabIndex: -1,
+        });
+      }),
+    );
+    const line = (i) => element("tr", {}, this.rowHeaders[i], ...this.grid[i]);
+    const bodies = this.rowBlocks.map(({ of }) => of.map((k) => line(rows.indexOf(k))));
+    this.table.replaceChildren(...bodies.map((lines) => element("tbody", {}, ...lines)));
+  }
+
+  // Taking out the few rows and columns that have left is much quicker than starting again.
+  prune({ rows, columns }) {
+    const only = (nodes, stays, drop) => nodes.filter((node, k) => stays[k] || void drop(node));
+    const rowStays = rows.map((k) => this.rows.includes(k));
+    const columnStays = columns.map((k) => this.columns.includes(k));
+    this.rowHeaders = only(this.rowHeaders, rowStays, (header) => header.parentNode.remove());
+    this.grid = this.grid
+      .filter((_, i) => rowStays[i])
+      .map((line) => only(line, columnStays, (node) => node.remove()));
+    const stale = "colgroup, thead, tbody:empty, .bv-side";
+    for (const node of this.table.querySelectorAll(stale)) node.remove();
+  }
+
+  // The widths, the column headers, and the names and rules of the blocks.
+  frame() {
+    const { panel, columns, table } = this;
+    const starts = new Set(this.columnBlocks.slice(1).map((block) => block.of[0]));
+    const pinned = panel.symmetric ? panel.rows.length : -1;
+    this.edge = (k) => (starts.has(k) ? " bv-ruled" : "") + (k === pinned ? " bv-pinned" : "");
+    const corner = () => element("td", { class: "bv-corner", colspan: this.blockWidth ? 2 : 1 });
+    const named = ({ name }, attributes) => element("th", attributes, span("bv-block", name));
+    const tops = this.columnBlocks.map((block) =>
+      named(block, { scope: "colgroup", colspan: block.of.length, class: this.edge(block.of[0]) }),
+    );
+    this.columnHeaders = columns.map((k) =>
+      headerOf(panel.columns[k], "col", panel.columns[k].label.includes(" ") ? "bv-long" : ""),
+    );
+    this.head = element("thead", {}, element("tr", {}, corner(), ...this.columnHeaders));
+    if (this.columnBlocks[0]?.name) this.head.prepend(element("tr", {}, corner(), ...tops));
+    for (const [k, block] of this.blockWidth ? this.rowBlocks.entries() : []) {
+      const side = { scope: "rowgroup", rowspan: block.of.length, class: "bv-side" };
+      table.tBodies[k].rows[0].prepend(named(block, side));
+    }
+    const widths = [this.blockWidth, this.labelWidth, ...columns.map((k) => this.widths[k])];
+    const cols = widths.filter(Boolean).map((w) => element("col", { style: `width:${w}em` }));
+    table.prepend(element("colgroup", {}, ...cols), this.head);
+    table.style.cssText =
+      `width:${this.width}em;font-family:${TABLE_FONT};--bv-side:${this.blockWidth}em;` +
+      `--bv-top:${this.headHeight / SMALL}em;` +
+      `--bv-left:${(this.blockWidth + this.labelWidth) / SMALL}em`;
+  }
+}
