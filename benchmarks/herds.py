@@ -54,12 +54,16 @@ def tables(parents, *, groups=False, group_size=50, seed=2):
     """A pedigree and its records. Every animal with a known parent has one."""
     rng, n = np.random.default_rng(seed), len(parents)
     ids = np.append(np.arange(1, n + 1), 0)
-    pedigree = pd.DataFrame({"animal": ids[:-1], "sire": ids[parents[:, 0]], "dam": ids[parents[:, 1]]})
+    pedigree = pd.DataFrame(
+        {"animal": ids[:-1], "sire": ids[parents[:, 0]], "dam": ids[parents[:, 1]]}
+    )
     period = np.arange(n) / n
     for k, side in enumerate(["sire", "dam"]):
         known = parents[:, k] >= 0
         pedigree[f"{side}_marker"] = np.where(known, rng.choice(["p", "m"], n), "")
-        pedigree[f"{side}_group"] = np.where(known, "", np.char.add(side, (15 * period).astype(int).astype(str)))
+        pedigree[f"{side}_group"] = np.where(
+            known, "", np.char.add(side, (15 * period).astype(int).astype(str))
+        )
         pedigree[f"{side}_mgroup"] = np.where(known, "", (5 * period).astype(int).astype(str))
     values = np.zeros((n + 1, 2))
     variance = 1 - (parents >= 0).sum(axis=1, keepdims=True) / 4
@@ -88,6 +92,8 @@ def write(folder, parents, *, groups=False):
     (folder / "model.toml").write_text(
         'format = 1\npedigree = "pedigree.csv"\nrecords = "records.csv"\ntraits = ["weight"]\n'
         f'fixed = ["contemporaries"]\nresidual = {RESIDUAL}\n\n'
-        f'[genetic]\nmaternal = ["weight"]\ncovariance = {G0}\n' + 'groups = ["group", "mgroup"]\n' * groups
+        f'[genetic]\nmaternal = ["weight"]\ncovariance = {G0}\n'
+        + 'groups = ["group", "mgroup"]\n'
+        * groups
     )
     return folder / "model.toml"

@@ -14,8 +14,8 @@ from bvlab.base.progress import progress
 from bvlab.linalg.arrays import Array, Positions, Values, to_dense
 from bvlab.linalg.engines import DENSE, Cells, Engine, sandwich
 from bvlab.linalg.memory import check_fits
-from bvlab.pedigree.kinship import kinship
-from bvlab.pedigree.lineage import UNKNOWN, Lineage
+from bvlab.pedigree.kinship import Matings
+from bvlab.pedigree.lineage import UNKNOWN, Lineage, members
 
 LEAST_VARIANCE = 1e-10
 
@@ -72,9 +72,9 @@ class GeneFlow:
         """1 / D."""
         if self.D.dtype != object and (spent := np.flatnonzero(self.D < LEAST_VARIANCE)).size:
             raise BvlabError(
-                f"{self.labels[spent[0]]!r} has parents so inbred that it has no Mendelian variance "
-                "left, so the relationship matrix has no inverse. Treat such a pure line as one "
-                "animal, or cut its earliest generations from the pedigree."
+                f"{self.labels[spent[0]]!r} has parents so inbred that it has no Mendelian "
+                "variance left, so the relationship matrix has no inverse. Treat such a pure line "
+                "as one animal, or cut its earliest generations from the pedigree."
             )
         return 1 / self.D
 
@@ -90,15 +90,17 @@ def animal_flow(lineage: Lineage, engine: Engine = DENSE, *, inbreeding: bool = 
     """
     n = len(lineage)
     halves = np.broadcast_to(engine.numbers(0.5), (n, 2))
-    relatives = kinship(lineage.parents, halves, lineage.generation)
+    relatives = Matings(
+        lineage.parents, halves, lineage.latest_generation, *lineage.parents.T
+    ).kinship()
     D, F, diagonal = engine.zeros(n), engine.zeros(n), engine.zeros(n + 1)
     with progress("Inbreeding", n, "animals") as advance:
-        for born in lineage.cohorts:
+        for born in members(lineage.latest_generation):
             parents = lineage.parents[born]
             inherited = diagonal[parents].sum(axis=1)
             assumed = inherited if inbreeding else engine.numbers((parents != UNKNOWN).sum(axis=1))
             D[born] = 1 - assumed / 4
-            F[born] = relatives.between(*parents.T) / 2
+            F[born] = relatives.between_parents(born) / 2
             diagonal[born] = 1 + F[born] + (inherited - assumed) / 4
             relatives.add(born, D[born])
             advance(len(born))

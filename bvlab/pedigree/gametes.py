@@ -10,8 +10,8 @@ from bvlab.base.numbers import Number
 from bvlab.linalg.arrays import Positions
 from bvlab.linalg.engines import Engine
 from bvlab.pedigree.flow import GeneFlow
-from bvlab.pedigree.kinship import kinship
-from bvlab.pedigree.lineage import UNKNOWN, Lineage
+from bvlab.pedigree.kinship import Matings
+from bvlab.pedigree.lineage import UNKNOWN, Lineage, members
 
 ALLELES = ("p", "m")
 
@@ -38,17 +38,17 @@ def gamete_flow(lineage: Lineage, passed: Positions, rate: Number, engine: Engin
     donor = lineage.parents.ravel()
     parents = np.where(donor[:, None] == UNKNOWN, UNKNOWN, 2 * donor[:, None] + [0, 1])
     weights = np.array([[1 - r, r], [r, 1 - r], [half, half]])[passed.ravel()]
-    relatives = kinship(parents, weights, np.repeat(lineage.generation, 2))
+    # Either of the sire's two gametes can meet either of the dam's.
+    x, y = np.repeat(parents[::2], 2, axis=1), np.tile(parents[1::2], 2)
+    chances = np.repeat(weights[::2], 2, axis=1) * np.tile(weights[1::2], 2)
+    relatives = Matings(parents, weights, np.repeat(lineage.latest_generation, 2), x, y).kinship()
     ones = engine.zeros(2 * n) + 1
     D, f = ones.copy(), engine.zeros(n)
-    for born in lineage.cohorts:
-        p, m = 2 * born, 2 * born + 1
-        gametes = np.concatenate([p, m])
+    for born in members(lineage.latest_generation):
+        gametes = np.concatenate([2 * born, 2 * born + 1])
         known = gametes[donor[gametes] != UNKNOWN]
         D[known] = 2 * weights[known].prod(axis=1) * (1 - f[donor[known]])
-        x, y = np.repeat(parents[p], 2, axis=1), np.tile(parents[m], 2)
-        chances = np.repeat(weights[p], 2, axis=1) * np.tile(weights[m], 2)
-        f[born] = (chances * relatives.between(x.ravel(), y.ravel()).reshape(-1, 4)).sum(axis=1)
+        f[born] = (chances[born] * relatives.between_parents(born)).sum(axis=1)
         relatives.add(gametes, D[gametes])
     return GeneFlow(gamete_labels(lineage), parents, weights, D, ones, f)
 

@@ -1,11 +1,11 @@
-"""Covariances between chosen relatives, without the whole relationship matrix.
+"""Covariances between mates, without the whole relationship matrix.
 
-Inbreeding needs only the covariance between each pair of mates. Both methods here work on any
-effects that follow u = Pu + φ, animals or gametes, one generation after another.
+That is all that inbreeding needs. Both methods here work on any effects that follow u = Pu + φ,
+animals or gametes, and are fed one generation after another.
 """
 
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Protocol
 
 import numpy as np
 from scipy import sparse
@@ -14,30 +14,35 @@ from bvlab.linalg.arrays import Array, Positions, Values
 from bvlab.pedigree.lineage import UNKNOWN, renumbered
 
 COLUMNS_AT_ONCE = 32
-TABULAR_CELLS_PER_EFFECT = 3000  # past this much work for each effect, Colleau's method is faster
 MOST_TABULAR_ROWS = 4000
 
 
-class Kinship(Protocol):
-    def between(self, x: Positions, y: Positions) -> Values:
-        """Cov(x[i], y[i]) for parents of the next generation; 0 where one is unknown."""
+@dataclass(frozen=True, eq=False)
+class Matings:
+    """Effects with their `parents`, `weights` and `generation`, and the pairs to be asked about.
 
-    def add(self, born: Positions, variances: Values) -> None:
-        """Take in the next generation, with the variances of its residuals φ."""
+    Row i of `x` and of `y` holds animal i's pairs: effects of its sire and of its dam, or −1.
+    """
 
+    parents: Positions
+    weights: Values
+    generation: Positions
+    x: Positions
+    y: Positions
 
-def kinship(parents: Positions, weights: Values, generation: Positions) -> Kinship:
-    """The tabular method where few parents are alive at a time, and otherwise Colleau's."""
-    last_offspring = np.full(len(parents) + 1, -1)
-    np.maximum.at(last_offspring, parents, generation[:, None])
-    used, depth = np.flatnonzero(last_offspring[:-1] >= 0), generation.max() + 1
-    arrivals = np.bincount(generation[used], minlength=depth)
-    alive = np.cumsum(arrivals - np.bincount(last_offspring[used], minlength=depth))
-    budget = TABULAR_CELLS_PER_EFFECT * len(parents) * (depth / 50) ** 2
-    narrow = alive.max() <= MOST_TABULAR_ROWS and np.sum(alive**2) <= max(budget, 1e6)
-    if narrow or weights.dtype == object:
-        return Tabular(parents, weights, generation, last_offspring)
-    return Colleau(parents, weights, generation)
+    def kinship(self) -> "Tabular | Colleau":
+        """The tabular method where few parents are alive at a time, and otherwise Colleau's."""
+        last_offspring = np.full(len(self.parents) + 1, -1)
+        for side in self.parents.T:
+            np.maximum.at(last_offspring, side, self.generation)
+        used, depth = np.flatnonzero(last_offspring[:-1] >= 0), self.generation.max() + 1
+        arrivals = np.bincount(self.generation[used], minlength=depth)
+        alive = np.cumsum(arrivals - np.bincount(last_offspring[used], minlength=depth))
+        # Each generation, one method copies its table and the other walks all earlier generations.
+        cheaper = np.sum(alive**2) < 10_000 * depth**2 and alive.max() <= MOST_TABULAR_ROWS
+        if cheaper or self.weights.dtype == object:
+            return Tabular(self, last_offspring)
+        return Colleau(self, used)
 
 
 class Tabular:
@@ -47,23 +52,23 @@ class Tabular:
     stands for every unknown parent.
     """
 
-    def __init__(
-        self, parents: Positions, weights: Values, generation: Positions, last_offspring: Positions
-    ) -> None:
-        self.parents, self.weights = parents, weights
-        self.generation, self.last_offspring = generation, last_offspring
+    def __init__(self, matings: Matings, last_offspring: Positions) -> None:
+        self.matings, self.last_offspring = matings, last_offspring
         self.alive: Positions = np.array([UNKNOWN])
-        self.row = np.zeros(len(parents) + 1, int)
-        self.table = 0 * weights[:1, :1]
+        self.row = np.zeros(len(last_offspring), int)
+        self.table = 0 * matings.weights[:1, :1]
 
-    def between(self, x: Positions, y: Positions) -> Values:
-        return self.table[self.row[x], self.row[y]]
+    def between_parents(self, animals: Positions) -> Values:
+        """The covariances of the pairs of the next generation's animals."""
+        return self.table[self.row[self.matings.x[animals]], self.row[self.matings.y[animals]]]
 
     def add(self, born: Positions, variances: Values) -> None:
-        now = self.generation[born[0]]
+        """Take in that generation's effects, with the variances of their residuals."""
+        now = self.matings.generation[born[0]]
         stay = np.append(0, 1 + np.flatnonzero(self.last_offspring[self.alive[1:]] > now))
         breeds = self.last_offspring[born] > now
-        (a, b), (wa, wb) = self.row[self.parents[born[breeds]]].T, self.weights[born[breeds]].T
+        a, b = self.row[self.matings.parents[born[breeds]]].T
+        wa, wb = self.matings.weights[born[breeds]].T
         new = wa[:, None] * self.table[a] + wb[:, None] * self.table[b]
         among = new[:, a] * wa + new[:, b] * wb
         among[np.diag_indices(len(a))] += variances[breeds]
@@ -76,68 +81,74 @@ class Colleau:
     """Columns of A = TDT′ for a few sires at a time (Colleau, 2002).
 
     T′ passes each sire's unit vector up to his ancestors, D weights it, and T passes it down to
-    his mates. Nobody but those ancestors and the mates' ancestors takes part.
+    his mates. That needs D only as far as the sire, so all his matings are done when he is born.
+    Only parents take part, renumbered by generation.
     """
 
-    def __init__(self, parents: Positions, weights: Values, generation: Positions) -> None:
-        order = np.unique(parents[parents != UNKNOWN])
-        order = order[np.argsort(generation[order], kind="stable")]
-        self.position = np.full(len(parents) + 1, UNKNOWN)
+    def __init__(self, matings: Matings, used: Positions) -> None:
+        order = used[np.argsort(matings.generation[used], kind="stable")]
+        self.position = np.full(len(matings.parents) + 1, UNKNOWN)
         self.position[order] = np.arange(len(order))
-        self.parents = renumbered(parents, order)
-        self.weights = np.where(self.parents == UNKNOWN, 0, weights[order])
-        self.bounds = np.append(0, np.cumsum(np.bincount(generation[order])))
+        self.parents = renumbered(matings.parents, order)
+        self.weights = np.where(self.parents == UNKNOWN, 0, matings.weights[order])
+        self.bounds = np.append(0, np.cumsum(np.bincount(matings.generation[order])))
         self.variances = np.zeros(len(order) + 1)
+        self.covariances = np.zeros(matings.x.shape)
+        x, y = self.position[matings.x.ravel()], self.position[matings.y.ravel()]
+        pairs = np.flatnonzero((x != UNKNOWN) & (y != UNKNOWN))
+        x, y = sorted([x, y], key=lambda side: np.count_nonzero(np.bincount(side[pairs])))
+        self.pairs = pairs[np.argsort(x[pairs])]
+        self.x, self.y = x[self.pairs], y[self.pairs]
+
+    def between_parents(self, animals: Positions) -> Values:
+        return self.covariances[animals]
 
     def add(self, born: Positions, variances: Values) -> None:
-        self.variances[self.position[born]] = variances
+        new = self.position[born]
+        self.variances[new] = variances
+        if (new := new[new != UNKNOWN]).size:
+            first, last = np.searchsorted(self.x, [new.min(), new.max() + 1])
+            sires = first + np.flatnonzero(np.diff(self.x[first:last], prepend=UNKNOWN))
+            for start, end in pairwise([*sires[::COLUMNS_AT_ONCE], last]):
+                batch = slice(start, end)
+                self.covariances.flat[self.pairs[batch]] = self._between(
+                    self.x[batch], self.y[batch]
+                )
 
-    def between(self, x: Positions, y: Positions) -> Values:
-        covariances = np.zeros(len(x))
-        pairs = np.flatnonzero((x != UNKNOWN) & (y != UNKNOWN))
-        x, y = self.position[x], self.position[y]
-        if len(np.unique(y[pairs])) < len(np.unique(x[pairs])):
-            x, y = y, x
-        pairs = pairs[np.argsort(x[pairs], kind="stable")]
-        firsts = np.flatnonzero(np.diff(x[pairs], prepend=UNKNOWN))
-        for start, end in pairwise([*firsts[::COLUMNS_AT_ONCE], len(pairs)]):
-            batch = pairs[start:end]
-            covariances[batch] = self._columns(x[batch], y[batch])
-        return covariances
-
-    def _columns(self, x: Positions, y: Positions) -> Values:
+    def _between(self, x: Positions, y: Positions) -> Values:
         sires, column = np.unique(x, return_inverse=True)
-        above, row, P, levels = self._ancestry(sires)
+        above, row, generations = self._ancestry(sires)
         shares = np.zeros((len(above), len(sires)))
         shares[row[sires], np.arange(len(sires))] = 1
-        upward = P.T.tocsr()
-        for level in reversed(levels):
-            shares[level] += upward[level] @ shares
-        below, row, P, levels = self._ancestry(y)
+        for born, P in reversed(generations):
+            shares[: born.start] += P.T @ shares[born]
+        below, row, generations = self._ancestry(y)
         common = row[above] != UNKNOWN
         columns = np.zeros((len(below), len(sires)))
         columns[row[above[common]]] = self.variances[above[common], None] * shares[common]
-        for level in levels:
-            columns[level] += P[level] @ columns
+        for born, P in generations:
+            columns[born] += P @ columns[: born.start]
         return columns[row[y], column]
 
-    def _ancestry(self, effects: Positions) -> tuple[Positions, Positions, Array, list[slice]]:
-        """These and their ancestors; each one's row among them; their P; their generations."""
+    def _ancestry(
+        self, effects: Positions
+    ) -> tuple[Positions, Positions, list[tuple[slice, Array]]]:
+        """These and their ancestors; each one's row among them; each generation's rows of P."""
         marks = np.zeros(len(self.parents) + 1, bool)
         marks[effects] = True
         bounds = self.bounds[: np.searchsorted(self.bounds, effects.max(), side="right") + 1]
+        found = []
         for start, end in reversed(list(pairwise(bounds))):
-            marks[self.parents[start + np.flatnonzero(marks[start:end])]] = True
-        members = np.flatnonzero(marks[:-1])
-        n = len(members)
+            found.append(start + np.flatnonzero(marks[start:end]))
+            marks[self.parents.take(found[-1], axis=0)] = True
+        kin = np.concatenate(found[::-1])
         row = np.full(len(marks), UNKNOWN, np.int32)
-        row[members] = np.arange(n)
-        columns = np.maximum(row[self.parents[members]], 0).ravel()  # an unknown parent weighs 0
-        starts = np.arange(0, 2 * n + 1, 2, dtype=np.int32)
-        P = sparse.csr_array((self.weights[members].ravel(), columns, starts), shape=(n, n))
-        return (
-            members,
-            row,
-            P,
-            [slice(*ends) for ends in pairwise(np.searchsorted(members, bounds))],
-        )
+        row[kin] = np.arange(len(kin))
+        columns = np.maximum(row[self.parents.take(kin, axis=0)], 0)  # an unknown one weighs 0
+        weights = self.weights.take(kin, axis=0)
+        starts = np.arange(0, columns.size + 1, 2, dtype=np.int32)
+        generations = []
+        for a, b in pairwise(np.cumsum([len(born) for born in found[::-1]]).tolist()):
+            cells = weights[a:b].ravel(), columns[a:b].ravel(), starts[: b - a + 1]
+            generations.append((slice(a, b), sparse.csr_array(cells, shape=(b - a, a))))
+        return kin, row, generations

@@ -37,8 +37,19 @@ class Lineage:
     @cached_property
     def cohorts(self) -> list[Positions]:
         """The animals of each generation."""
-        order = np.argsort(self.generation, kind="stable")
-        return np.split(order, np.cumsum(np.bincount(self.generation))[:-1])
+        return members(self.generation)
+
+    @cached_property
+    def latest_generation(self) -> Positions:
+        """Generations in which each parent comes just before its first offspring.
+
+        A founder bought in late then counts as late, and few parents are around at any one time.
+        """
+        latest = np.append(np.where(self.is_parent, len(self), self.generation), 0)
+        for cohort in reversed(self.cohorts):
+            for side in self.parents[cohort].T:
+                np.minimum.at(latest, side, latest[cohort] - 1)
+        return latest[:-1]
 
     def with_ancestors(self, animals: Positions) -> Positions:
         marks = np.zeros(len(self) + 1, bool)
@@ -57,6 +68,11 @@ class Lineage:
         nearest = [[animal], parents, matings[:3], self.parents[parents], *sibs, matings[3:]]
         relatives = pd.unique(np.concatenate([np.ravel(group) for group in nearest]))
         return np.sort(relatives[relatives != UNKNOWN][:most])
+
+
+def members(generation: Positions) -> list[Positions]:
+    order = np.argsort(generation, kind="stable")
+    return np.split(order, np.cumsum(np.bincount(generation))[:-1])
 
 
 def generations(parents: Positions) -> Positions:
