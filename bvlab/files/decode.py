@@ -29,7 +29,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, li
         if data.startswith(start):
             raise BvlabError(f"{name} is {what}. Save it as CSV or xlsx.")
     marked = next((codec for mark, codec in _MARKS.items() if data.startswith(mark)), None)
-    stated, notes = marked or encoding or _unmarked_utf16(data), []
+    stated, notes = marked or encoding or _unmarked_utf16(data), list[Note]()
     try:
         text = data.decode(stated or "utf-8")
     except UnicodeDecodeError as error:

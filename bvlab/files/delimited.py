@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any
 
 import numpy as np
@@ -58,7 +58,7 @@ def read_delimited(text: str, source: str, options: Reading) -> tuple[Grid, list
         ).to_numpy()[1:]
     except pd.errors.ParserError:
         raise BvlabError(
-            f'{source}, line {starts[-1]}: a quote (") opens and is never closed. Close or remove it.'
+            f'{source}, line {starts[-1]}: a quote (") is never closed. Close or remove it.'
         ) from None
     if "'" in text:
         cells = np.frompyfunc(unguard, 1, 1)(cells)
@@ -80,7 +80,7 @@ def _rows(sample: list[str], separator: str) -> list[list[str]]:
 
 
 def _sniff(sample: list[str], options: Reading) -> str:
-    """The separator that shows a known header, or else gives rows of one width. Spaces come last."""
+    """The separator that shows a known header, or else rows of one width. Spaces come last."""
 
     def merit(separator: str) -> tuple[bool, ...]:
         if separator != " " and not any(separator in line for line in sample):
@@ -113,9 +113,8 @@ def _aligned(lines: list[str], sample: list[str], options: Reading) -> list[str]
     inked = "".join(np.where((letters > ord(" ")).any(axis=0), "x", " "))
     spans = [match.span() for match in re.finditer("x+", inked)]
     width = len(rows[start.row]) if start.is_header else max(map(len, rows[start.row :]))
-    if len(spans) != width or (start.is_header and any(not body[0][a:b].strip() for a, b in spans)):
-        return None
-    return lines[:first] + ["\t".join(line[a:b].strip() for a, b in spans) for line in body]
+    cut = ["\t".join(line[a:b].strip() for a, b in spans) for line in body]
+    return lines[:first] + cut if len(spans) == width and " " not in "".join(cut) else None
 
 
 def _shape(
@@ -123,7 +122,8 @@ def _shape(
 ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """The line on which each row starts, and its number of cells. pandas tells neither."""
     if not quoted and separator != " ":
-        return np.arange(len(lines)) + 1, np.array([line.count(separator) for line in lines]) + 1
+        counts = np.fromiter(map(str.count, lines, repeat(separator)), np.intp, len(lines))
+        return np.arange(len(lines)) + 1, counts + 1
     reader = _reader(lines, separator)
     ends, widths = np.fromiter(((reader.line_num, len(row)) for row in reader), (np.intp, 2)).T
     return np.append(0, ends[:-1]) + 1, np.maximum(widths, 1)

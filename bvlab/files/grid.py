@@ -45,6 +45,7 @@ class Grid:
         for column in self.cells.T[columns]:
             if not blank.any():
                 break
+            blank[blank] = column[blank] < "!"  # a quick first sieve: spaces sort before all else
             blank[blank] = [not cell or cell.isspace() for cell in column[blank].tolist()]
         return blank
 
@@ -126,7 +127,7 @@ def _given_names(
         )
     if start.is_header:
         notes.append(Note(f"{first}. That header was replaced by `names`."))
-    elif could_be_header(head):
+    elif could_be_header(head[0], head):
         advice = "If it is a header, give its line as the reading option `header`."
         notes.append(Note(f"{first}, which was read as data. {advice}", warning=True))
     return list(options.names)

@@ -44,23 +44,21 @@ def find_start(rows: Sequence[Row], options: Reading) -> Start:
     if ranked:
         return Start(-max(ranked)[-1], is_header=True, known=True)
     first = next((k for k, row in enumerate(rows) if len(row) == width and _filled(row) > 1), 0)
-    if not options.names and could_be_header(rows[first:]):
+    if not options.names and could_be_header(rows[first], rows):
         return Start(first, is_header=True)
-    titles = (_is_title(rows[k:], width) for k in range(first))
+    titles = (_is_title(row, rows, width) for row in rows[:first])
     return Start(next((k for k, title in enumerate(titles) if not title), first), is_header=False)
 
 
-def could_be_header(rows: Sequence[Row]) -> bool:
-    """Whether the first row is all words, none of which comes up again."""
-    return all(rows[0][1:3]) and not any(map(_is_value, rows[0])) and not _recurs(rows)
+def could_be_header(row: Row, rows: Sequence[Row]) -> bool:
+    """Whether a row is all words, none of which comes up in another."""
+    return all(row[1:3]) and not any(map(_is_value, row)) and not _recurs(row, rows)
 
 
-def _is_title(rows: Sequence[Row], width: int) -> bool:
+def _is_title(row: Row, rows: Sequence[Row], width: int) -> bool:
     """A phrase in one cell, or a row of the wrong width. One word alone may be a founder."""
-    row = rows[0]
-    if _filled(row) == 1:
-        return bool(re.search(r"[\s=]", "".join(row))) and not _recurs(rows)
-    return len(row) != width and not _recurs(rows)
+    odd = re.search(r"[\s=]", "".join(row)) if _filled(row) == 1 else len(row) != width
+    return bool(odd) and not _recurs(row, rows)
 
 
 def _filled(row: Row) -> int:
@@ -71,6 +69,6 @@ def _is_value(cell: str) -> bool:
     return bool(cell) and (cell in MISSING or bool(_NUMBER.fullmatch(cell)))
 
 
-def _recurs(rows: Sequence[Row]) -> bool:
-    words = {*rows[0]} - {""}
-    return any(row != rows[0] and not words.isdisjoint(row) for row in rows[1:])
+def _recurs(row: Row, rows: Sequence[Row]) -> bool:
+    words = {*row} - {""}
+    return any(other != row and not words.isdisjoint(other) for other in rows)

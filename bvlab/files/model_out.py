@@ -13,6 +13,7 @@ import pandas as pd
 from bvlab.base.errors import BvlabError
 from bvlab.files import keys
 from bvlab.files.disk import AnyPath, replacing
+from bvlab.files.kinds import FILE
 from bvlab.files.write import dump_table
 from bvlab.model import Model
 from bvlab.tables.cells import spell
@@ -50,7 +51,7 @@ def _keys(part: Any, section: keys.Section) -> dict[str, Any]:
     given = {
         key: getattr(part, key)
         for key, kind in section.kinds.items()
-        if key in defaults and kind is not keys.FILE
+        if key in defaults and kind is not FILE
     }
     return {
         key: _toml(value)
@@ -68,8 +69,8 @@ def _toml(value: Any) -> Any:
     if isinstance(value, tuple | list):
         return [_toml(item) for item in value]
     if isinstance(value, Real) and not isinstance(value, bool):
-        whole = value == int(float(value)) and abs(value) < 2**53
-        return int(float(value)) if whole else float(value)
+        number = float(value)
+        return int(number) if number.is_integer() and abs(number) < 2**53 else number
     return value
 
 

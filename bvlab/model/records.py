@@ -43,7 +43,7 @@ class Observations:
         return len(self.y)
 
     def labels(self, traits: Sequence[str]) -> pd.Index:
-        """The animal's id; then #1, #2 if it has several records, and the trait if there are several."""
+        """The animal's id; then #1 or #2 among several records, and the trait among several."""
         frame = pd.DataFrame({"animal": self.animal, "record": self.record})
         number = frame.groupby("animal")["record"].rank(method="dense").astype(int)
         several = number.groupby(frame["animal"]).transform("max") > 1
@@ -54,7 +54,7 @@ class Observations:
             animal + f" #{k}" * repeated + f" {traits[t]}" * (len(traits) > 1)
             for animal, repeated, k, t in parts
         ]
-        return pd.Index(texts, dtype=object, name="record")
+        return pd.Index(np.array(texts, object), dtype=object, name="record")
 
 
 def no_observations(pedigree: Pedigree) -> Observations:
@@ -157,7 +157,7 @@ def _levels(table: Table, name: str, missing: Collection[str]) -> Levels:
         codes[known] = found
         if texts.has_duplicates:
             raise BvlabError(
-                f"Two different levels of {name} are both spelled {texts[texts.duplicated()][0]!r}. "
+                f"Two levels of {name} are both spelled {texts[texts.duplicated()][0]!r}. "
                 "Take the colons out of these columns' values."
             )
     return codes, texts

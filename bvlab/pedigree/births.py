@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from numbers import Integral
 
 import numpy as np
 
@@ -61,7 +60,7 @@ def with_groups(
 
 def _starts(years: int | Sequence[int], first: int, last: int) -> Values:
     """The first year of each period."""
-    if isinstance(years, Integral) and 0 < int(years) < 10_000:
+    if isinstance(years, int | np.integer) and 0 < years < 10_000:
         return np.append(first, np.arange(first - first % years + years, last + 1, years))
     given = np.asarray(years)
     if given.ndim != 1 or given.dtype.kind != "i":

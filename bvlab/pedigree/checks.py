@@ -112,8 +112,8 @@ def _birth_order(lineage: Lineage, details: Details) -> Iterator[str]:
             f"A parent was born after its offspring, in {counted(len(cases), 'case')}: "
             f"{examples(cases, describe)}. Check the dates, and whether an id was used twice."
         )
-    if (cases := np.flatnonzero(born.notna() & np.isnan(year) & (born != "0"))).size:
-        which = examples(cases, lambda i: f"{born[i]!r} ({details.where(i)})")
+    if (unread := np.flatnonzero(born.notna() & np.isnan(year) & (born != "0"))).size:
+        which = examples(unread, lambda i: f"{born[i]!r} ({details.where(i)})")
         yield f"No year of birth could be read in {which}. Write 2021, or 2021-03-15."
 
 

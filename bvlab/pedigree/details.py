@@ -72,7 +72,7 @@ class Details:
     @property
     def pairs(self) -> list[str]:
         """Every N for which there are columns sire_N and dam_N."""
-        names = [name.removeprefix("sire_") for name in self.columns if name.startswith("sire_")]
+        names = [n.removeprefix("sire_") for n in self.columns.columns if n.startswith("sire_")]
         return [name for name in names if f"dam_{name}" in self.columns]
 
     def pair(self, name: str) -> tuple[Positions, pd.Index]:
@@ -138,7 +138,7 @@ def _repeats(parent: Positions, codes: Positions, ids: pd.Index, texts: pd.Index
 
 def filled(columns: pd.DataFrame, name: str, sides: Sequence[Any]) -> pd.DataFrame:
     """The columns with these groups in sire_N and dam_N, wherever they give none themselves."""
-    spelled = {column.casefold(): column for column in columns}
+    spelled = {column.casefold(): column for column in columns.columns}
     new = {}
     for side, groups in zip(SIDES, sides, strict=True):
         column = spelled.get(f"{side}_{name}".casefold(), f"{side}_{name}")

@@ -54,7 +54,7 @@ class Links:
         """The rows that give an animal other parents than its first row does."""
         rows = np.flatnonzero(self.animal != UNKNOWN)
         firsts = self.first_row[self.animal[rows]]
-        return rows[(self.parents[rows] != self.parents[firsts]).any(axis=1)]
+        return np.compress((self.parents[rows] != self.parents[firsts]).any(axis=1), rows)
 
     def faults(self) -> Iterator[str]:
         """Rows with no id, and ids whose rows disagree."""

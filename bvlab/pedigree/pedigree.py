@@ -73,7 +73,7 @@ class Pedigree(Frozen):
     @property
     def animals(self) -> list[str]:
         """Every id, parents before their offspring."""
-        return self.lineage.ids.tolist()
+        return list(self.lineage.ids.tolist())
 
     @property
     def founders(self) -> list[str]:
@@ -95,7 +95,7 @@ class Pedigree(Frozen):
     def to_frame(self) -> pd.DataFrame:
         """One row for each animal, parents first. Whatever is unknown is the empty text."""
         ids, parents = np.append(self.lineage.ids, ""), self.lineage.parents
-        details = {n: c.astype(object).fillna("") for n, c in self.details.columns.items()}
+        details = {str(n): c.astype(object).fillna("") for n, c in self.details.columns.items()}
         family = {"animal": ids[:-1], "sire": ids[parents[:, SIRE]], "dam": ids[parents[:, DAM]]}
         return pd.DataFrame({**family, **details}, dtype=str)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import datetime, time
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,9 @@ from bvlab.base.errors import listing
 MISSING = ("", "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", ".", "*")
 
 # What is left of a long number after a spreadsheet has rounded it, or of a broken formula.
-SPOILED = re.compile(r"-?\d(?:[.,]\d+)?[Ee]\+0?[1-9]\d+|#(?:REF!|VALUE!|NAME\?|DIV/0!|NUM!|###+)")
+SPOILED = re.compile(
+    r"-?\d(?:[.,]\d+)?(?:E\+\d|e\+[1-9])\d+|#(?:REF!|VALUE!|NAME\?|DIV/0!|NUM!|###+)"
+)
 
 
 def spell(value: object) -> str:
@@ -25,10 +28,17 @@ def spell(value: object) -> str:
     return str(value).strip()
 
 
-def codes_of(given: object) -> tuple[str, ...]:
+def spell_all(values: list[Any]) -> list[str]:
+    try:
+        return list(map(str.strip, values))
+    except TypeError:  # not all are texts
+        return list(map(spell, values))
+
+
+def codes_of(given: Any) -> tuple[str, ...]:
     """One code or several, as texts."""
     several = isinstance(given, Iterable) and not isinstance(given, str)
-    return tuple(map(spell, given if several else [given]))  # type: ignore[arg-type]
+    return tuple(map(spell, given if several else [given]))
 
 
 def likeness(texts: Iterable[str]) -> list[str]:
@@ -38,9 +48,11 @@ def likeness(texts: Iterable[str]) -> list[str]:
 
 def look_alikes(texts: pd.Index) -> str:
     """A list of the sets of texts that have one `likeness`, or "" if there are none."""
+    joined = ",".join(["", *texts.tolist(), ""])
+    one_case = joined in (joined.lower(), joined.upper())
+    if one_case and len(joined.split()) == 1 and ",0" not in joined and ".0," not in joined:
+        return ""  # the usual case, and much quicker than looking at each text
     keys = pd.Index(likeness(texts.tolist()), dtype=object)
-    if (keys == texts).all() or keys.is_unique:
-        return ""
     sets: dict[str, list[str]] = {}
     twins = keys.duplicated(keep=False)
     for key, text in zip(keys[twins], texts[twins], strict=True):

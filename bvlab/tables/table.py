@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from bvlab.base.display import summary_html
 from bvlab.base.errors import BvlabError, counted, listing, refuse, suggestion
 from bvlab.base.report import Note, Report
-from bvlab.tables.cells import MISSING, SPOILED, codes_of, spell
+from bvlab.tables.cells import MISSING, SPOILED, codes_of, spell_all
 from bvlab.tables.decimals import number, read_numbers
 from bvlab.tables.headers import FAMILY, plain, role
 
@@ -143,6 +143,8 @@ class Table:
                 'sire, dam, or a name of your own, and "-" for one to leave out.'
             )
         advice = f" Rename it, or {self._choosing(name, '…')}." if name in FAMILY else ""
+        if name == "animal" and self.source:
+            advice += " A file with no header needs the option `names`."
         choices = suggestion(name, self.frame.columns)
         raise BvlabError(f"{self.title} has no column {name!r}. {choices}{advice}")
 
@@ -160,15 +162,14 @@ class Table:
         except TypeError:
             raise BvlabError(f"{self.title}: each cell of {name} must hold one value.") from None
         given = list(values) if values.dtype == np.float32 else values.tolist()
-        spelled = [value.strip() if type(value) is str else spell(value) for value in given]
-        texts = np.array(spelled, object)
+        spelled = spell_all(given)
         absent = {*MISSING, *self.missing, *codes_of(missing)}
         kept = ~np.fromiter(map(absent.__contains__, spelled), bool, len(spelled))
-        merged = np.full(len(texts) + 1, -1)
+        merged = np.full(len(given) + 1, -1)
         if spelled == given:  # already distinct, which saves hashing them again
-            merged[:-1][kept], distinct = np.arange(kept.sum()), texts[kept]
+            merged[:-1][kept], distinct = np.arange(kept.sum()), values[kept]
         else:
-            merged[:-1][kept], distinct = pd.factorize(texts[kept])
+            merged[:-1][kept], distinct = pd.factorize(np.array(spelled, object)[kept])
         return merged[codes], pd.Index(distinct, dtype=object)
 
     def ids(self, name: str, missing: Collection[str] = ()) -> Levels:
