@@ -58,10 +58,14 @@ def check(yours: Any, expected: Any, *, digits: int = 4) -> Verdict:
     found = f"you have {decimal_text(a[i, j], digits)}, not {decimal_text(b[i, j], digits)}."
     if a.size == 1:
         return Verdict(False, found)
-    row, column = given.index[i], given.columns[j]
+    row, column = _name(given.index[i]), _name(given.columns[j])
     place = f"row {row}, column {column}" if a.shape[1] > 1 else f"entry {row}"
     differ = "differs" if len(wrong) == 1 else "differ"
     return Verdict(False, f"{len(wrong):,} of {a.size:,} numbers {differ}. At {place} {found}")
+
+
+def _name(label: Any) -> str:
+    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
 def _table(value: Any) -> pd.DataFrame:

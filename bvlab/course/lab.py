@@ -7,7 +7,6 @@ from hashlib import sha256
 from pathlib import Path
 
 from jupyterlab.labapp import LabApp
-from traitlets.config import Config
 
 from bvlab.base.errors import BvlabError, counted, listing
 from bvlab.base.report import Note, Report
@@ -24,11 +23,9 @@ def lab(directory: str | Path | None = None, jupyter_options: Sequence[str] = ()
     copy_lessons(directory).announce()
     configured = [os.environ.get("JUPYTER_CONFIG_PATH", ""), str(SETTINGS)]
     os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, configured))
-    defaults = {
-        "ServerApp": {"root_dir": str(directory)},
-        "LabApp": {"default_url": f"/lab/tree/{lessons.notebooks()[0].name}"},
-    }
-    LabApp.launch_instance(list(jupyter_options), config=Config(defaults))  # type: ignore[no-untyped-call]
+    first = f"/lab/tree/{lessons.notebooks()[0].name}"
+    options = [f"--ServerApp.root_dir={directory}", f"--LabApp.default_url={first}"]
+    LabApp.launch_instance([*options, *jupyter_options])  # type: ignore[no-untyped-call]
 
 
 def copy_lessons(directory: Path, source: Path = lessons.FOLDER) -> Report:

@@ -1,6 +1,8 @@
 """Where the lessons are, and how one is read and run."""
 
+import os
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
@@ -44,15 +46,20 @@ def read(path: Path) -> NotebookNode:
 
 def run(path: Path, *, widget_state: bool = False) -> NotebookNode:
     """A lesson with new outputs, from a kernel of this same Python. The file stays as it is."""
-    this_python = KernelSpecManager(kernel_dirs=[])
-    client = NotebookClient(
-        read(path),
-        km=AsyncKernelManager(kernel_name="python3", kernel_spec_manager=this_python),
-        store_widget_state=widget_state,
-        record_timing=False,
-        coalesce_streams=True,
-    )
-    try:
-        return client.execute(cwd=path.parent, cleanup_kc=True)
-    except CellExecutionError as error:
-        raise BvlabError(f"{path.name} does not run. {error}") from None
+    with TemporaryDirectory() as sockets:
+        # Files in a private folder, where there can be, and not ports that others could reach.
+        private = {"transport": "ipc", "ip": f"{sockets}/k"} if os.name == "posix" else {}
+        this_python = KernelSpecManager(kernel_dirs=[])
+        client = NotebookClient(
+            read(path),
+            km=AsyncKernelManager(
+                kernel_name="python3", kernel_spec_manager=this_python, **private
+            ),
+            store_widget_state=widget_state,
+            record_timing=False,
+            coalesce_streams=True,
+        )
+        try:
+            return client.execute(cwd=path.parent, cleanup_kc=True)
+        except CellExecutionError as error:
+            raise BvlabError(f"{path.name} does not run. {error}") from None

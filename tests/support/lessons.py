@@ -55,8 +55,8 @@ def run_solutions(path):
     def display(*values):
         for value in values:
             assert not isinstance(value, Verdict) or value, value
-            html = getattr(value, "_repr_html_", str)()
-            print(repr(value), _without_tags(html or ""))
+            if value is not None:
+                print(_without_tags(getattr(value, "_repr_html_", str)() or "") or repr(value))
 
     namespace, waiting, shown = (
         {"__name__": "__main__", "display": lambda *_: None},

@@ -1,0 +1,48 @@
+"""Pages without a browser. tests/browser/test_export.py opens them in one."""
+
+import re
+
+import nbformat
+import pytest
+
+from bvlab import BvlabError
+from bvlab.course import export, lessons
+from bvlab.course.markup import markdown_html, typeset
+from bvlab.course.page import cells_html
+
+
+@pytest.mark.parametrize("path", lessons.notebooks(), ids=lambda path: path.stem)
+def test_all_of_a_lessons_mathematics_is_typeset(path):
+    html = re.sub(r"<(code|script).*?</\1>", "", cells_html(lessons.read(path)), flags=re.S)
+    assert re.findall(r".{0,40}(?:\$|\\[a-zA-Z]|<mi>&</mi>).{0,40}", html) == []
+    assert '.ipynb"' not in html
+
+
+def test_only_links_to_lessons_are_changed():
+    html = markdown_html("## A b\n[x](01-a.ipynb#A-b) [y](https://example.org/b.ipynb) `c.ipynb`")
+    for kept in ['id="A-b"', '"01-a.html#A-b"', "org/b.ipynb", "<code>c.ipynb"]:
+        assert kept in html
+
+
+def test_an_output_is_typeset_unless_it_holds_users_text():
+    assert "<msup>" in typeset("<p>$a^2$</p>")
+    assert "$a$" in typeset('<p class="mathjax_ignore">$a$</p>')
+
+
+def test_a_missing_extra_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(export, "find_spec", lambda module: module != "vl_convert")
+    with pytest.raises(BvlabError, match=r"pip install vl-convert-python$"):
+        export.export(tmp_path)
+
+
+def test_a_folder_without_lessons_is_refused(tmp_path):
+    with pytest.raises(BvlabError, match="no notebooks"):
+        export.export(tmp_path / "site", source=tmp_path)
+
+
+def test_a_lesson_that_fails_is_named_and_nothing_is_written(tmp_path):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("1 / 0")])
+    nbformat.write(notebook, tmp_path / "mine.ipynb")
+    with pytest.raises(BvlabError, match=r"(?s)mine.ipynb does not run.*ZeroDivisionError"):
+        export.export(tmp_path / "site", source=tmp_path)
+    assert not (tmp_path / "site").exists()
