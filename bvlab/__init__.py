@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from bvlab import steps
+from bvlab import exercises, steps
 from bvlab.base import drawing
 from bvlab.base.errors import BvlabError
 from bvlab.base.report import quietly
@@ -37,6 +37,7 @@ __all__ = [
     "check",
     "draw",
     "examples",
+    "exercises",
     "printed",
     "quietly",
     "read_genotypes",

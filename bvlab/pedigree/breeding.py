@@ -44,7 +44,7 @@ class Breeding:
         """Share the dams out among the sires at random, and return the year's births."""
         sires, dams = map(self.random.permutation, self.in_use)
         litter = np.arange(self.per_year) * len(dams) // self.per_year
-        born = self.cohorts[-1][-1] + 1 + np.arange(self.per_year)
+        born: Positions = self.cohorts[-1][-1] + 1 + np.arange(self.per_year)
         self.parents[born] = np.column_stack([sires[litter % len(sires)], dams[litter]])
         self.generation[born] = self.generation[self.parents[born]].max(axis=1) + 1
         self.sex[born] = self.random.permutation(self.per_year) % 2

@@ -79,7 +79,10 @@ class Chromosomes:
         where = np.append(crossed, swapped), np.searchsorted(self.places, places)
         np.logical_xor.at(changes, where, True)
         maternal = np.logical_xor.accumulate(changes[:, :-1], axis=1)
-        return np.where(maternal, self.haplotypes[parents, 1], self.haplotypes[parents, 0])
+        gametes: Values = np.where(
+            maternal, self.haplotypes[parents, 1], self.haplotypes[parents, 0]
+        )
+        return gametes
 
     def genotypes(self) -> dict[str, Values]:
         """Copies of one allele, by marker: chr2_15 is the fifteenth of the second chromosome."""

@@ -1,0 +1,1 @@
+"""The kinds of question, by topic. A function's docstring is its questions' title."""

@@ -1,0 +1,148 @@
+"""A marked QTL, and many markers."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from bvlab.exercises.draws import Draws
+from bvlab.exercises.family import NOT_INVERTED, UNKNOWN, Family
+from bvlab.exercises.inheritance import HALF, ONE, ZERO, Cell, Inheritance
+from bvlab.exercises.question import Kind, Problem
+from bvlab.exercises.wording import Grid, added, dec, factor, frac, result
+
+SWAPPED = "You have swapped r and 1 − r. The gamete that the marker points to gets 1 − r."
+WEIGHTS = "1 − r on the parent's gamete that the marker points to, and r on the parent's other one"
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A family, the marker allele that each gamete came with, and the recombination rate."""
+
+    family: Family
+    passed: dict[str, str]
+    r: Fraction
+
+    @classmethod
+    def drawn(cls, draws: Draws) -> "Marked":
+        family = Family.drawn(draws, draws.between(4, 5), lost_one_in=8)
+        passed = {
+            f"{animal}:{side}": UNKNOWN if parent == UNKNOWN else draws.one_of("pm")
+            for animal, pair in family.pedigree.items()
+            for side, parent in zip("pm", pair, strict=True)
+        }
+        return cls(family, passed, draws.fraction("0.1 0.1 0.2 0.3"))
+
+    def gametes(self, r: Fraction) -> Inheritance:
+        donors = (parent for pair in self.family.pedigree.values() for parent in pair)
+        P = {
+            gamete: {f"{donor}:{x}": 1 - r if x == allele else r for x in "pm" if donor != UNKNOWN}
+            for (gamete, allele), donor in zip(self.passed.items(), donors, strict=True)
+        }
+        return Inheritance(P, inbred=False)
+
+    @property
+    def text(self) -> list[str | Grid]:
+        alleles = list(self.passed.values())
+        return [
+            "The gamete 3:p is the one that animal 3 got from its sire, and 3:m the one from its "
+            "dam. The table says which of its own marker alleles each parent gave: its paternal "
+            f"one (p) or its maternal one (m). The recombination rate is r = {dec(self.r)}.",
+            self.family.table({"sire gave": alleles[::2], "dam gave": alleles[1::2]}),
+        ]
+
+
+@Kind
+def gametic_relationship(draws: Draws) -> Problem | None:
+    """The relationship between two gametes at a marked QTL."""
+    marked = Marked.drawn(draws)
+    i, j = (f"{animal}:{draws.one_of('pm')}" for animal in marked.family.pair(draws))
+    gametes = marked.gametes(marked.r)
+    if not 2 <= len(working := gametes.working("g", i, j)) <= 4:
+        return None
+    rates = {
+        SWAPPED: 1 - marked.r,
+        "You have ignored the marker: the weights are 1 − r and r, not a half each.": HALF,
+        "You have ignored recombination: the marker points the wrong way with chance r.": ZERO,
+    }
+    return Problem(
+        [*marked.text, f"What is the entry of G_v for the gametes {i} and {j}?"],
+        gametes.covariance(i, j),
+        f"Go back from the younger gamete, with the weight {WEIGHTS}. A gamete's relationship "
+        "with itself is 1, and the founders' gametes are unrelated.",
+        ["Write g for an entry of G_v.", *working],
+        {advice: marked.gametes(r).covariance(i, j) for advice, r in rates.items()},
+    )
+
+
+@Kind
+def gametic_inverse(draws: Draws) -> Problem | None:
+    """An entry of the inverse of the gametic relationships."""
+    marked = Marked.drawn(draws)
+    r, family, gametes = marked.r, marked.family, marked.gametes(marked.r)
+    i, j = (draws.one_of(list(marked.passed)) for _ in range(2))
+    cell, inherited = Cell(gametes.H, i, j), 2 * r * (1 - r)
+    if not 1 + (i == j) <= len(cell.rows) <= 3 or any(map(family.genes.F, family.animals)):
+        return None
+
+    def d(gamete: str, inherited: Fraction = inherited) -> Fraction:
+        return inherited if gametes.P[gamete] else ONE
+
+    def why(gamete: str) -> str:
+        product = f"2 × {dec(r)} × {dec(1 - r)} = " * bool(gametes.P[gamete])
+        return f"Gamete {gamete} has d = {product}{dec(d(gamete))}."
+
+    return Problem(
+        [*marked.text, f"Nobody is inbred. What is the entry of G_v⁻¹ in row {i} and column {j}?"],
+        cell.value(d),
+        f"Each gamete has a row with 1 under itself, less its weights: {WEIGHTS}. A row that has "
+        "both of the entry's labels adds the product of their numbers, divided by d. From a known "
+        "parent d = 2r(1 − r), and otherwise d = 1.",
+        list(cell.working(d, why)),
+        {
+            SWAPPED: Cell(marked.gametes(1 - r).H, i, j).value(d),
+            "You have lost the 2 in d = 2r(1 − r).": cell.value(lambda k: d(k, inherited / 2)),
+            "d = 1/2 is for animals. A gamete has 2r(1 − r).": cell.value(lambda k: d(k, HALF)),
+            NOT_INVERTED: cell.value(lambda k: 1 / d(k)),
+        },
+    )
+
+
+@Kind
+def genomic_relationship(draws: Draws) -> Problem | None:
+    """A genomic relationship."""
+    markers = range(1, 5)
+    frequencies = [draws.fraction("1/4 1/2 1/2 3/4") for _ in markers]
+    first, second = ([draws.between(0, 2) for _ in markers] for _ in range(2))
+
+    def centred(times: int) -> list[tuple[Fraction, Fraction]]:
+        columns = zip(first, second, frequencies, strict=True)
+        return [(x - times * p, y - times * p) for x, y, p in columns]
+
+    def products(times: int) -> Fraction:
+        return sum((x * y for x, y in centred(times)), ZERO)
+
+    scale = 2 * sum((p * (1 - p) for p in frequencies), ZERO)
+    if not 0 < abs(g := products(2) / scale) <= 1:
+        return None
+    terms = added(f"{factor(frac(x))} × {factor(frac(y))}" for x, y in centred(2))
+    rows = [["marker", *markers], ["p", *map(frac, frequencies)], ["Ada", *first], ["Bea", *second]]
+    return Problem(
+        [
+            "Two cows have these numbers of copies of an allele, whose frequency is p.",
+            Grid(rows),
+            "What is their genomic relationship, by VanRaden's G?",
+        ],
+        g,
+        "Take 2p from each genotype. Multiply the two cows' results marker by marker, add them up "
+        "and divide by 2Σp(1 − p).",
+        [
+            f"With 2p taken off, the products add up to {terms} = {frac(products(2))}.",
+            f"2Σp(1 − p) = 2 × ({added(frac(p * (1 - p)) for p in frequencies)}) = {frac(scale)}",
+            f"The relationship is {frac(products(2))} ÷ ({frac(scale)}) {result(g)}.",
+        ],
+        {
+            "You have not centred the genotypes. Take 2p from each.": products(0) / scale,
+            "You have taken off p, but a cow has two alleles, so expects 2p.": products(1) / scale,
+            "You have lost the 2 in 2Σp(1 − p).": 2 * g,
+            "That is the sum of the products. Divide it by 2Σp(1 − p).": products(2),
+        },
+    )

@@ -1,0 +1,47 @@
+// The kernel escapes all the HTML in `parts`. What the student types never enters the page.
+
+const CARD = `
+  <div data-part="question"></div>
+  <form>
+    <input aria-label="Your answer" placeholder="Your answer" autocomplete="off" spellcheck="false">
+    <button name="check">Check</button>
+    <button name="hint">Hint</button>
+    <button name="solution">Solution</button>
+    <button name="another">Another</button>
+  </form>
+  <div data-part="feedback" role="status"></div>
+  <div data-part="hint" aria-live="polite"></div>
+  <div data-part="solution" aria-live="polite"></div>`;
+
+function render({ model, el }) {
+  el.classList.add("bv-card", "tex2jax_ignore", "mathjax_ignore");
+  el.innerHTML = CARD;
+  const input = el.querySelector("input");
+  const shown = {};
+
+  function draw() {
+    const parts = { ...model.get("parts") };
+    if (parts.question !== shown.question) input.value = parts.checked ?? "";
+    if (parts.checked !== input.value) parts.feedback = ""; // it was about another answer
+    for (const box of el.querySelectorAll("[data-part]")) {
+      const name = box.dataset.part;
+      if (shown[name] !== parts[name]) box.innerHTML = (shown[name] = parts[name]) ?? "";
+    }
+    el.dataset.right = Boolean(parts.right);
+    for (const name of ["hint", "solution"]) {
+      input.form.elements[name].setAttribute("aria-expanded", Boolean(parts[name]));
+    }
+  }
+
+  input.form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    model.send({ button: event.submitter?.name ?? "check", answer: input.value });
+  });
+  // JupyterLab would take Enter on a button, and letters, as its own shortcuts.
+  input.form.dataset.lmSuppressShortcuts = true;
+  input.addEventListener("input", draw);
+  model.on("change:parts", draw);
+  draw();
+}
+
+export default { render };
