@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from bvlab.base.errors import BvlabError
 from bvlab.base.progress import progress
@@ -65,14 +66,17 @@ def gauss_seidel(C: Array, rhs: Values, together: Positions | Sequence[int] = ()
     C, block = sparse.csr_array(C), np.array(together, dtype=int)
     singles = others(block, len(rhs))
     singles = singles[C.diagonal()[singles] > 0]
-    lower = sparse.tril(C[singles][:, singles], format="csr")
-    inverse = np.linalg.pinv(to_dense(C[block][:, block]), rcond=1e-12, hermitian=True)
-    x = np.zeros(len(rhs))
+    lower = sparse.tril(C[singles][:, singles], format="csc")
+    sweep = splu(lower, permc_spec="NATURAL", diag_pivot_thresh=0).solve  # forward substitution
+    rows = C[block]
+    inverse = np.linalg.pinv(to_dense(rows[:, block]), rcond=1e-12, hermitian=True)
+    x, residual = np.zeros(len(rhs)), rhs
     while True:
         x = x.copy()
-        x[singles] += sparse.linalg.spsolve_triangular(lower, (rhs - C @ x)[singles])
-        x[block] += inverse @ (rhs - C @ x)[block]
-        yield x, rhs - C @ x
+        x[singles] += sweep(residual[singles])
+        x[block] += inverse @ (rhs[block] - rows @ x)
+        residual = rhs - C @ x
+        yield x, residual
 
 
 def iterate(

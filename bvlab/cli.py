@@ -1,0 +1,177 @@
+"""The `bvlab` command. Tables go to standard output, and notes to standard error."""
+
+import io
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from importlib.metadata import version
+from pathlib import Path
+
+from bvlab.base.errors import BvlabError
+from bvlab.base.report import Report, quietly
+from bvlab.files import Reading, read_model, read_pedigree, write_table
+from bvlab.model import Model
+from bvlab.model.model import METHODS
+from bvlab.published import verify
+from bvlab.steps import PROCEDURES
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    # After `lab` and its folder, everything but a request for help belongs to JupyterLab.
+    ours = len(arguments)
+    if arguments[:1] == ["lab"] and not {"-h", "--help"} & {*arguments}:
+        ours = 2 if arguments[1:] and not arguments[1].startswith("-") else 1
+    options = _parser().parse_args(arguments[:ours], Namespace(jupyter=arguments[ours:]))
+    try:
+        return options.run(options) or 0
+    except BvlabError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print("Error: this machine ran out of memory. Prune the pedigree.", file=sys.stderr)
+        return BAD_INPUT
+    except BrokenPipeError:  # a reader such as `head` has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def lab(options: Namespace) -> None:
+    """Copy the lessons to DIR and open JupyterLab there; further options pass to JupyterLab."""
+    from bvlab.course import lab
+
+    lab.lab(options.directory, options.jupyter)
+
+
+def solve(options: Namespace) -> None:
+    """Write every solution of a model."""
+    model = _model(options)
+    with quietly():
+        fit = model.solve(method=options.method, engine=options.engine)
+    Report(note for note in fit.report if note not in model.report).announce()
+    write_table(fit.to_frame(accuracy=options.accuracy), options.out)
+
+
+def pedigree(options: Namespace) -> None:
+    """Check a pedigree, and write it parents first with each animal's inbreeding."""
+    _keep_apart([options.file], options.out, options.inverse)
+    reading = {option.name: getattr(options, option.name) for option in fields(Reading)}
+    animals = read_pedigree(options.file, **reading)
+    table = animals.to_frame()[["animal", "sire", "dam"]]
+    table["inbreeding"] = animals.inbreeding().to_numpy()
+    if options.inverse:
+        write_table(animals.A_inverse().to_triplets(), options.inverse)
+    write_table(table, options.out)
+
+
+def steps(options: Namespace) -> None:
+    """Write one stepper as a page that needs no kernel and no network."""
+    PROCEDURES[options.name](_model(options), around=options.around).save(options.out)
+
+
+def check_printed(options: Namespace) -> int:
+    """Compare every number that the five publications print with the engine."""
+    print(verification := verify())
+    return FAILED if verification.unexplained else 0
+
+
+def reml(options: Namespace) -> int:
+    """Estimate a model's variances, starting from those in its file."""
+    estimates = _model(options).reml(rounds=options.rounds)
+    print(estimates, file=sys.stderr)
+    if not estimates.converged:
+        print(estimates.variances["estimate"].to_string(), file=sys.stderr)
+        return FAILED
+    print(estimates.ratios.to_string(float_format="{:.4f}".format), file=sys.stderr)
+    write_table(estimates.to_frame(), options.out)
+    return 0
+
+
+def export(options: Namespace) -> None:
+    """Write the course as static pages."""
+    from bvlab.course import export, lessons
+
+    index = export.export(options.directory, source=Path(options.lessons or lessons.FOLDER))
+    print(f"Open {index}", file=sys.stderr)
+
+
+def _model(options: Namespace) -> Model:
+    model = read_model(options.model)
+    genotypes = model.genomic and model.genomic.genotypes.table
+    tables = [model.pedigree.details.table, model.table, genotypes]
+    _keep_apart(
+        [options.model, *(table.source for table in tables if table is not None)], options.out
+    )
+    return model
+
+
+def _keep_apart(inputs: Sequence[str], *outputs: str | None) -> None:
+    """Never write over a file that this command reads, or writes already."""
+    taken = {Path(name).resolve() for name in inputs}
+    for name in filter(None, outputs):
+        if Path(name).resolve() in taken:
+            raise BvlabError(f"{name} is a file that this command uses. Write to another name.")
+        taken.add(Path(name).resolve())
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        "bvlab", description="See how breeding values are computed.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"bvlab {version('bvlab')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(
+        name: str, run: Callable[[Namespace], int | None], reads: str = ""
+    ) -> ArgumentParser:
+        """One that `reads` a file also writes a table."""
+        parser = commands.add_parser(
+            name, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+        )
+        parser.set_defaults(run=run)
+        if reads:
+            parser.add_argument(reads, metavar=reads.upper())
+            parser.add_argument(
+                "--out", metavar="FILE", help="a .csv or .xlsx file, in place of standard output"
+            )
+        return parser
+
+    add = command("lab", lab).add_argument
+    add("directory", metavar="DIR", nargs="?", help="default: bvlab-lessons")
+
+    add = command("solve", solve, "model").add_argument
+    add("--method", choices=METHODS, default="reduced", help="default: reduced, the fastest")
+    add("--engine", choices=["dense", "sparse"], help="default: the faster for the size")
+    add("--accuracy", action="store_true", help="add the columns pev and accuracy")
+
+    add = command("pedigree", pedigree, "file").add_argument
+    add("--inverse", metavar="FILE", help="also write A⁻¹, as row, column and value")
+    for option in fields(Reading):
+        flag, parse = "--" + option.name.replace("_", "-"), option.metadata["parse"]
+        kind = {"type": parse} if parse else {"action": "store_true"}
+        add(flag, default=None, help=option.metadata["help"], **kind)
+
+    add = command("steps", steps).add_argument
+    add("model", metavar="MODEL")
+    add("name", metavar="NAME", choices=PROCEDURES, help=", ".join(PROCEDURES))
+    add("--out", metavar="FILE.html", required=True)
+    add("--around", metavar="ANIMAL", help="step through this animal's family alone")
+
+    command("verify", check_printed)
+
+    add = command("reml", reml, "model").add_argument
+    add("--rounds", type=int, default=100, help="give up after this many; default: 100")
+
+    add = command("export", export).add_argument
+    add("directory", metavar="DIR")
+    add("--lessons", metavar="FOLDER", help="notebooks of your own, in place of bvlab's")
+    return parser

@@ -1,0 +1,93 @@
+"""The sparse factorisation, rank finding and iteration, against plain numpy."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import bvlab as bv
+from bvlab.linalg import arrays, iterative, ordering
+from bvlab.linalg.dependence import dependencies
+from bvlab.linalg.engines import EXACT, SPARSE
+
+
+@pytest.fixture(autouse=True, params=["kept", "in batches"])
+def many_passes(monkeypatch, request):
+    monkeypatch.setattr(ordering, "COST_OF_PASS", 0)
+    monkeypatch.setattr(ordering, "COST_OF_CORE_CELL", 3)
+    if request.param == "in batches":
+        monkeypatch.setattr(ordering, "MOST_PAIRS_KEPT", 0)
+        monkeypatch.setattr(arrays, "PAIRS_AT_ONCE", 500)
+
+
+def system(seed, n=150):
+    rng = np.random.default_rng(seed)
+    rows = sparse.random_array((n, n), density=2 / n, rng=rng, format="csr")
+    return sparse.csr_array(rows.T @ rows + sparse.eye_array(n) / 4), rng.normal(size=n)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_factorisation(seed):
+    C, rhs = system(seed)
+    functions = sparse.random_array((40, len(rhs)), density=0.02, rng=seed, format="csr")
+    factor, inverse = SPARSE.factor(C, functions), np.linalg.inv(C.toarray())
+    assert factor.plan.absorbed > 50
+    assert factor.solve(rhs) == pytest.approx(inverse @ rhs)
+    assert factor.log_determinant == pytest.approx(np.linalg.slogdet(C.toarray())[1])
+    assert factor.variances(functions) == pytest.approx(np.diag(functions @ inverse @ functions.T))
+
+
+@pytest.mark.parametrize("method", ["full", "absorbed", "reduced"])
+def test_every_pev_of_a_maternal_model_whose_fill_in_cancels(method):
+    herd = bv.simulate(
+        1, years=5, per_year=60, genetic=[[4, 0.5], [0.5, 1]], residual=10, lost_dams=0.1
+    )
+    model = herd.model()
+    expected = 10 * np.linalg.inv(model.equations().C.to_numpy()).diagonal()
+    pev = model.solve(method=method, engine="sparse").to_frame(accuracy=True)["pev"]
+    assert pev.notna().sum() == 2 * len(model.full_pedigree)
+    assert pev.dropna().to_numpy() == pytest.approx(expected[pev.notna()])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_dependent_columns_are_those_that_add_no_rank(seed):
+    rng = np.random.default_rng(seed)
+    herd = rng.integers(0, 40, 70)
+    factors = [
+        herd,
+        herd // 4 + (rng.random(70) < 0.05),
+        rng.integers(0, 2, 70),
+        rng.integers(0, 30, 70),
+    ]
+    columns = [pd.get_dummies(factors[k]).to_numpy(float) for k in rng.permutation(4)]
+    X = np.column_stack([*columns, 2000 + herd, np.zeros(70), rng.integers(0, 99, 70)])
+    ranks = [np.linalg.matrix_rank(X[:, : j + 1]) for j in range(X.shape[1])]
+    N, dependent = dependencies(sparse.csr_array(X.T @ X))
+    assert dependent.tolist() == np.flatnonzero(np.diff(ranks, prepend=0) == 0).tolist()
+    assert abs(X @ N).max() < 1e-6
+    exact, same = EXACT.dependencies(EXACT.convert(X.T @ X))
+    assert same.tolist() == dependent.tolist()
+    assert N.toarray() == pytest.approx(np.asarray(exact, dtype=float), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    "rounds",
+    [
+        iterative.conjugate_gradients,
+        iterative.gauss_seidel,
+        lambda C, r: iterative.gauss_seidel(C, r, [3, 5, 8]),
+    ],
+)
+def test_iteration_reaches_the_direct_solution(rounds):
+    C, rhs = system(0)
+    x, convergence = iterative.iterate(C, rhs, rounds(C, rhs))
+    assert x == pytest.approx(np.linalg.solve(C.toarray(), rhs), abs=1e-8)
+    assert convergence.residuals[-1] == pytest.approx(
+        np.linalg.norm(rhs - C @ x) / np.linalg.norm(rhs)
+    )
+
+
+def test_iteration_never_returns_unconverged(monkeypatch):
+    monkeypatch.setattr(iterative, "MOST_ROUNDS", 3)
+    with pytest.raises(bv.BvlabError, match="did not converge: after 3 rounds"):
+        bv.examples.notes_ch16().solve(solver="iterative")
