@@ -104,9 +104,10 @@ def _sexes(subject: Model | Pedigree) -> list[str]:
     """As a sire or a dam; failing that, as the pedigree or the records state it."""
     pedigree = pedigree_of(subject)
     stated: dict[int, object] = {}
-    if isinstance(subject, Model) and "sex" in (seen := subject.design.observations).classes:
-        codes, levels = seen.classes["sex"]
-        stated |= {a: levels[k] for a, k in zip(seen.animal, codes, strict=True) if k != UNKNOWN}
+    if isinstance(subject, Model):
+        seen = subject.design.observations
+        for codes, levels in (seen.classes[n] for n in seen.classes if n.casefold() == "sex"):
+            stated |= {a: levels[k] for a, k in zip(seen.animal, codes, strict=True) if k >= 0}
     if "sex" in pedigree.details.columns:
         stated |= dict(pedigree.details.columns["sex"].dropna())
     for sire, dam in pedigree.lineage.parents:

@@ -8,14 +8,15 @@ from collections.abc import Hashable
 from fractions import Fraction
 from typing import Any
 
-from bvlab.steps.phrases import Answer, Divisor, Grid, Name, Part, Phrase, text_of
+from bvlab.steps.phrases import Answer, Divisor, Grid, Name, Part, Phrase, Value, text_of
 from bvlab.steps.procedure import Change, Panel, Procedure, Source, Step
 from bvlab.views.stepper.pedigree import drawing_of
 
 
-def digits_in(panel: Panel) -> int:
-    """Wide matrices show fewer decimals. A cell's explanation always has four."""
-    return 4 if len(panel.columns) <= 16 else 3 if len(panel.columns) <= 20 else 2
+def digits_in(panel: Panel, value: Value) -> int:
+    """Wide matrices show fewer decimals, but for small numbers. An explanation always has four."""
+    width, size = len(panel.columns), abs(round(float(value), 9))
+    return 4 if width <= 16 or size < 0.01 else 3 if width <= 20 or size < 0.1 else 2
 
 
 def payload(procedure: Procedure) -> str:
@@ -49,7 +50,7 @@ def payload(procedure: Procedure) -> str:
 
 class _Encoder:
     def __init__(self, procedure: Procedure) -> None:
-        self.digits = [digits_in(panel) for panel in procedure.panels]
+        self.panels = procedure.panels
         self.sources: dict[Source, int] = {}
         self.parts: list[Any] = []
         self._positions: dict[Hashable, int] = {}
@@ -72,7 +73,7 @@ class _Encoder:
             [self.part(value), self.phrase(formula), self.source(source), inputs]
             for value, formula, source, inputs in change.terms
         ]
-        brief = self.part(change.value, self.digits[change.cell.panel])
+        brief = self.part(change.value, digits_in(self.panels[change.cell.panel], change.value))
         return [change.cell, self.part(change.value), brief, int(change.fill_in), terms]
 
     def source(self, source: Source) -> int:

@@ -52,7 +52,9 @@ def _table(procedure: Procedure) -> str:
         head = f"<tr><th><th>{tops}{head}"
     body, block = [], ""
     for row, values in zip(rows, frame.to_numpy()[-len(rows) :, -len(columns) :], strict=True):
-        texts = (text_of(v, fractions=procedure.fractions, digits=digits_in(panel)) for v in values)
+        texts = (
+            text_of(v, fractions=procedure.fractions, digits=digits_in(panel, v)) for v in values
+        )
         cells = "".join(f"<td>{escape(text) * (text != '0')}" for text in texts)
         body.append(
             f"<tr><th>{escape(row.block) * (row.block != block)}<th>{escape(row.label)}{cells}"

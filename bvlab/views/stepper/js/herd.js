@@ -15,7 +15,7 @@ class HerdView {
       const target = { animal: node.dataset.animal };
       node.setAttribute("role", "img");
       node.tabIndex = k ? -1 : 0;
-      node.addEventListener("pointerenter", () => actions.point(target));
+      node.addEventListener("pointermove", () => actions.point(target));
       node.addEventListener("pointerleave", () => actions.point(null));
       node.addEventListener("keydown", (event) => this.pressed(event, k));
     });

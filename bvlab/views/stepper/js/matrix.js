@@ -7,7 +7,8 @@ class MatrixView extends Table {
     super(story, which);
     this.actions = actions;
     const point = (event) => actions.point(event.target.closest("td, th")?.pointsAt ?? null);
-    this.box.addEventListener("pointerover", point);
+    // On a move and not on entering, so that a mouse at rest does not take over each new step.
+    this.box.addEventListener("pointermove", point);
     this.box.addEventListener("pointerleave", () => actions.point(null));
     this.box.addEventListener("focusin", (event) => this.focused(event.target.closest("td, th")));
     this.box.addEventListener("keydown", (event) => this.pressed(event));

@@ -67,8 +67,7 @@ class Stepper {
   load() {
     const atEnd = this.story && this.state.step === this.story.last;
     const story = (this.story = new Story(this.model.get("_story")));
-    const zoom = story.panels.some((panel) => panel.rows.length > ZOOM_ABOVE);
-    Object.assign(this.state, { fractions: story.fractions, zoom }, this.chosen);
+    this.state.fractions = this.chosen.fractions ?? story.fractions;
     this.herd = new HerdView(story, this);
     this.matrices = story.panels.map((_, which) => new MatrixView(story, which, this));
     this.title.replaceChildren(...lowered(story.title));
@@ -173,6 +172,7 @@ class Stepper {
     const hadFocus = this.root.contains(document.activeElement);
 
     this.shown = step.shown.map((which) => this.matrices[which]);
+    state.zoom = this.chosen.zoom ?? this.shown.some(({ panel }) => panel.rows.length > ZOOM_ABOVE);
     const rebuilt = this.shown.filter((matrix) => matrix.arrange(state));
     const roots = this.shown.map((matrix) => matrix.root);
     const others =

@@ -171,6 +171,7 @@ class Table {
     table.prepend(element("colgroup", {}, ...cols), this.head);
     table.style.cssText =
       `width:${this.width}em;font-family:${TABLE_FONT};--bv-side:${this.blockWidth}em;` +
+      `--bv-right:${pinned < 0 ? 0 : (this.widths[pinned] ?? 0) / SMALL}em;` +
       `--bv-top:${this.headHeight / SMALL}em;` +
       `--bv-left:${(this.blockWidth + this.labelWidth) / SMALL}em`;
   }
