@@ -43,14 +43,14 @@ def procedures(model):
 
 
 def building(animals=30):
-    """The median milliseconds to work a procedure out, draw its pedigree and encode it."""
+    """Median processor milliseconds to work a procedure out, draw its pedigree and encode it."""
     for name, make in procedures(herd(animals)):
         times = []
         for _ in range(5):
             drawing_of.cache_clear()
-            start = time.perf_counter()
+            start = time.process_time()
             payload(make())
-            times.append(1000 * (time.perf_counter() - start))
+            times.append(1000 * (time.process_time() - start))
         yield name, median(times)
 
 
