@@ -6,12 +6,23 @@ import pandas as pd
 from bvlab.base.errors import BvlabError
 from bvlab.model.explain import Explanation
 from bvlab.views.charts.chart import Chart
-from bvlab.views.charts.style import BLUE, GREY, ORANGE, heading, named_rows, text_column, zero_line
+from bvlab.views.charts.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    chart_of,
+    heading,
+    named_rows,
+    text_column,
+    unchecked,
+    zero_line,
+)
 from bvlab.views.charts.values import decimals, in_decimals
 
 WIDTH, ROW = 300, 24  # pixels
 
 
+@unchecked
 def explanation(parts: Explanation) -> Chart:
     """The chart of `fit.explain(animal)` alone. Each bar starts where the one above it ends."""
     if not isinstance(parts, Explanation):
@@ -27,11 +38,11 @@ def explanation(parts: Explanation) -> Chart:
     table = pd.concat(walks, ignore_index=True)
     table["text"] = in_decimals(table["contribution"], decimals(table["contribution"]), "+")
     table["text"] = table["text"].mask(table["kind"] == "total", "= " + table["text"])
-    rows = alt.Chart(table).encode(y=named_rows(table["name"]))
+    rows = chart_of(table).encode(y=named_rows(table["name"]))
     colours = alt.Scale(domain=["up", "down", "total"], range=[BLUE, ORANGE, GREY])
     bars = rows.mark_bar(height=ROW - 8).encode(
         x=alt.X("start:Q", axis=alt.Axis(title="breeding value", tickCount=6)),
-        x2="end:Q",
+        x2=alt.X2("end:Q"),
         color=alt.Color("kind:N", scale=colours, legend=None),
         tooltip=[alt.Tooltip("name:N", title="source"), alt.Tooltip("text:N", title="adds")],
     )

@@ -14,8 +14,9 @@ from bvlab.model import Model
 from bvlab.model.equations import Equations
 from bvlab.model.fit import Fit
 from bvlab.pedigree import Pedigree
+from bvlab.pedigree.births import births
 from bvlab.views.charts.chart import Chart
-from bvlab.views.charts.style import COLOURS, DASHES, heading
+from bvlab.views.charts.style import COLOURS, DASHES, chart_of, heading, tips, unchecked
 from bvlab.views.charts.values import ByAnimal, effect_of, values_of
 
 SOLVERS: dict[str, Callable[..., Rounds]] = {
@@ -25,6 +26,7 @@ SOLVERS: dict[str, Callable[..., Rounds]] = {
 CONVERGED = 1e-8
 
 
+@unchecked
 def trend(
     fits: "ByAnimal | Mapping[str, ByAnimal]",
     *,
@@ -61,16 +63,16 @@ def trend(
     x = alt.Axis(title=str(periods.name), tickCount=ticks, **whole)  # type: ignore[arg-type]
     chart = _lines(table, x, alt.Y("y:Q", axis=alt.Axis(title="mean breeding value")))
     dots = (
-        alt.Chart(table)
+        chart_of(table)
         .mark_circle(size=45, opacity=1)
         .encode(
-            x="x:Q",
-            y="y:Q",
+            x=alt.X("x:Q"),
+            y=alt.Y("y:Q"),
             fill=alt.Fill("line:N", legend=None, scale=_scale(table, COLOURS)),
             tooltip=[
                 alt.Tooltip("x:Q", title="when"),
                 alt.Tooltip("y:Q", title="mean"),
-                "animals:Q",
+                *tips("animals"),
             ],
         )
     )
@@ -82,17 +84,15 @@ def trend(
 
 
 def _periods(pedigree: Pedigree, by: str | None) -> "pd.Series[Any]":
-    lineage, born = pedigree.lineage, pedigree.details.columns.get("born")
-    dated = born is not None and born.notna().any()
-    by = by or ("born" if dated else "generation")
-    check_choice("`by`", by, ["born", "generation"] if dated else ["generation"])
-    if born is None or by == "generation":
+    lineage, (years, _) = pedigree.lineage, births(pedigree.details)
+    choices = ["generation"] if np.isnan(years).all() else ["born", "generation"]
+    check_choice("`by`", by := by or choices[0], choices)
+    if by == "generation":
         return pd.Series(lineage.generation, lineage.ids, name="generation")
-    texts = born.astype(object).fillna("").astype(str)
-    years = texts.str.extract(r"(\d{4})")[0].fillna(texts)
-    return pd.to_numeric(years, errors="coerce").set_axis(lineage.ids).rename("year of birth")
+    return pd.Series(years, lineage.ids, name="year of birth")
 
 
+@unchecked
 def convergence(
     systems: Model | Equations | Fit | Mapping[str, Equations | Fit],
     *,
@@ -156,7 +156,7 @@ def _lines(table: pd.DataFrame, x: alt.Axis, y: alt.Y) -> Any:
     )
     shown = legend if table["line"].any() else None
     return (
-        alt.Chart(table)
+        chart_of(table)
         .mark_line(strokeWidth=2)
         .encode(
             x=alt.X("x:Q", axis=x, scale=alt.Scale(zero=False, nice=False)),

@@ -14,13 +14,14 @@ from bvlab.linalg.matrix import Matrix
 from bvlab.model import Model
 from bvlab.model.equations import Equations
 from bvlab.views.charts.chart import Chart
-from bvlab.views.charts.style import BLUE, ORANGE, heading
+from bvlab.views.charts.style import BLUE, ORANGE, chart_of, heading, tips, unchecked
 
 MOST_SQUARES = 50  # along one side; a larger matrix has several equations to a square
 SIDE, LARGEST_SQUARE, SMALLEST_NAMED = 300, 22, 12  # pixels
 KINDS = ["not zero", "fill-in"]
 
 
+@unchecked
 def sparsity(first: Model | Equations | Matrix, *later: Equations | Matrix) -> Chart:
     """The entries that are not zero, with a cross for each that the first matrix lacks.
 
@@ -82,17 +83,17 @@ def _panel(
     if per_square == 1:
         texts = np.array([f"{b} {name}".strip() for b, name in zip(blocks, names, strict=True)])
         squares["row"], squares["column"] = texts[squares["y"]], texts[squares["x"]]
-        tooltip = [alt.Tooltip("row:N"), alt.Tooltip("column:N"), *tooltip]
+        tooltip = [*tips("row", "column"), *tooltip]
     squares[["x", "y"]] = (squares[["x", "y"]] + 0.5) * pixels
     x, y = alt.X("x:Q", scale=None), alt.Y("y:Q", scale=None)
-    marks = alt.Chart(squares).encode(x=x, y=y, tooltip=tooltip)
+    marks = chart_of(squares).encode(x=x, y=y, tooltip=tooltip)
     old = marks.transform_filter("datum.new == 0")
     fill_in = marks.transform_filter("datum.new > 0")
 
     sizes = pd.DataFrame([(b, len(list(run))) for b, run in groupby(blocks)], columns=["name", "n"])
     edges = np.append(0, sizes["n"].cumsum()) * pixels / per_square
     edges[-1] = side
-    rules = alt.Chart(pd.DataFrame({"x": edges, "y": edges}))
+    rules = chart_of(pd.DataFrame({"x": edges, "y": edges}))
     named = pixels >= SMALLEST_NAMED and per_square == 1 and max(map(len, names), default=0) <= 12
     indent = 8 + named * (4 + 6 * max(map(len, names), default=0))
     sizes["y"] = _spread((edges[:-1] + edges[1:]) / 2, 12)
@@ -109,15 +110,15 @@ def _panel(
         ),
         rules.mark_rule(y=0, y2=edges[-1], aria=False).encode(x=x),
         rules.mark_rule(x=0, x2=edges[-1], aria=False).encode(y=y),
-        alt.Chart(sizes)
+        chart_of(sizes)
         .mark_text(align="right", x=-indent, fontSize=11, fontWeight=600, limit=120)
-        .encode(y=y, text="name:N"),
+        .encode(y=y, text=alt.Text("name:N")),
     ]
     if named:
         middles = (np.arange(len(names)) + 0.5) * pixels
-        levels = alt.Chart(pd.DataFrame({"y": middles, "name": names}))
+        levels = chart_of(pd.DataFrame({"y": middles, "name": names}))
         text = levels.mark_text(align="right", x=-4, fontSize=10, aria=False)
-        layers.append(text.encode(y=y, text="name:N"))
+        layers.append(text.encode(y=y, text=alt.Text("name:N")))
     return alt.layer(*layers, width=side, height=side)
 
 

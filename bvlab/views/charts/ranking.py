@@ -13,9 +13,12 @@ from bvlab.views.charts.style import (
     ORANGE,
     ROW,
     WIDTH,
+    chart_of,
     heading,
     named_rows,
     text_column,
+    tips,
+    unchecked,
     zero_line,
 )
 from bvlab.views.charts.values import (
@@ -29,9 +32,10 @@ from bvlab.views.charts.values import (
 )
 
 Z_95 = 1.96
-COLUMN = 68  # pixels
+COLUMN = 64  # pixels
 
 
+@unchecked
 def breeding_values(
     fit: Fit, *, effect: str | None = None, top: int = 30, before: "ByAnimal | None" = None
 ) -> Chart:
@@ -58,32 +62,37 @@ def breeding_values(
         grouped = ", leaving out the error of the groups" * bool(fit.stage.design.groups.size)
         notes.append(f"Lines are 95% intervals, ± 1.96 √PEV{grouped}.")
     if before is not None:
-        table["before"] = values_of(before, effect_of(effect, before))
+        earlier = ranked(values_of(before, effect_of(effect, before)))
+        table["before"] = earlier["value"]
+        table["places"] = (earlier["rank"].reindex(table.index) - table["rank"]).map(_arrow)
         table["change"] = in_decimals(table["value"] - table["before"], places, "+")
         table.loc[table["before"].isna(), "change"] = "new"
         notes.append("A ring marks the value before.")
 
-    rows = alt.Chart(table).encode(y=named_rows(table["name"]))
-    columns = [name for name in ("estimate", "change", "accuracy") if name in table]
+    rows = chart_of(table).encode(y=named_rows(table["name"]))
+    columns = [name for name in ("estimate", "change", "places", "accuracy") if name in table]
     layers = [zero_line()]
     if "low" in table:
         line = rows.mark_rule(color=BLUE, opacity=0.5, strokeWidth=2, aria=False)
-        layers.append(line.encode(x="low:Q", x2="high:Q"))
+        layers.append(line.encode(x=alt.X("low:Q"), x2=alt.X2("high:Q")))
     if "before" in table:
-        layers.append(rows.mark_point(color=ORANGE, size=80, aria=False).encode(x="before:Q"))
+        layers.append(
+            rows.mark_point(color=ORANGE, size=80, aria=False).encode(x=alt.X("before:Q"))
+        )
     layers.append(
         rows.mark_circle(size=70, opacity=1).encode(
             x=alt.X("value:Q", axis=alt.Axis(title="breeding value", tickCount=7)),
-            tooltip=[alt.Tooltip("name:N", title="animal"), "rank:Q", *(f"{c}:N" for c in columns)],
+            tooltip=[alt.Tooltip("name:N", title="animal"), *tips("rank", *columns)],
         )
     )
-    width = WIDTH - COLUMN * (before is not None)
+    width = WIDTH - 2 * COLUMN * (before is not None)
     for k, name in enumerate(columns, 1):
         layers += text_column(rows, name, name, width + k * COLUMN)
     title = heading(f"Breeding values: {effect}", *notes)
     return Chart.of(alt.layer(*layers, title=title, width=width, height=ROW * len(table)))
 
 
+@unchecked
 def rank_changes(
     before: ByAnimal,
     after: ByAnimal,
@@ -104,12 +113,12 @@ def rank_changes(
     for side, ranks in zip(("before", "after"), sides, strict=True):
         listed = ranks.loc[ranks.index.isin(shown), "rank"]
         table[side], table[f"{side}_row"] = listed, listed.rank(method="first")
-    arrows = [f" ▲{n:,}" if n > 0 else f" ▼{-n:,}" if n else "" for n in table["rise"]]
+    arrows = (" " + table["rise"].map(_arrow)).str.rstrip()
     table["left"] = table["animal"] + " (" + table["before"].map(_ordinal) + ")"
     table["right"] = "(" + table["after"].map(_ordinal) + ") " + table["animal"] + arrows
     table["move"] = np.select([table["rise"] > 0, table["rise"] < 0], ["up", "down"], "same")
 
-    width, rows = 220, alt.Chart(table)
+    width, rows = 220, chart_of(table)
     scale = alt.Scale(domain=[len(table) + 0.5, 0.5], nice=False, zero=False)
     left, right = (alt.Y(f"{side}_row:Q", scale=scale, axis=None) for side in ("before", "after"))
     colours = alt.Scale(domain=["up", "down", "same"], range=[BLUE, ORANGE, GREY])
@@ -119,15 +128,17 @@ def rank_changes(
             x=alt.value(0),
             x2=alt.value(width),
             y=left,
-            y2="after_row:Q",
+            y2=alt.Y2("after_row:Q"),
             color=alt.Color("move:N", scale=colours, legend=None),
-            tooltip=["animal:N", "before:Q", "after:Q"],
+            tooltip=tips("animal", "before", "after"),
         ),
-        rows.mark_text(align="right", x=-8, aria=False).encode(y=left, text="left:N"),
-        rows.mark_text(align="left", x=width + 8, aria=False).encode(y=right, text="right:N"),
-        alt.Chart(heads)
+        rows.mark_text(align="right", x=-8, aria=False).encode(y=left, text=alt.Text("left:N")),
+        rows.mark_text(align="left", x=width + 8, aria=False).encode(
+            y=right, text=alt.Text("right:N")
+        ),
+        chart_of(heads)
         .mark_text(y=-10, fontWeight=600, limit=width - 10)
-        .encode(x=alt.X("x:Q", scale=None), text="label:N"),
+        .encode(x=alt.X("x:Q", scale=None), text=alt.Text("label:N")),
     ]
     varied = all(ranks["rank"].nunique() > 1 for ranks in sides)
     spearman = (-sides[0]["rank"]).corr(-sides[1]["rank"], method="spearman") if varied else None
@@ -140,6 +151,10 @@ def rank_changes(
         f"Left out {counted(apart, 'animal')} that only one side has." * bool(apart),
     )
     return Chart.of(alt.layer(*layers, title=title, width=width, height=ROW * len(table)))
+
+
+def _arrow(rise: float) -> str:
+    return f"▲{rise:,.0f}" if rise > 0 else f"▼{-rise:,.0f}" if rise < 0 else ""
 
 
 def _ordinal(n: int) -> str:

@@ -2,13 +2,17 @@
 
 Text and rules take the colour of the page's text, so they follow the theme as it changes. Data
 goes in fields with fixed names, and the user's own words only ever appear as values and titles.
+Channels are spelled out, as alt.X("x:Q"), because Altair is slow to convert a bare text.
 """
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 import altair as alt
 import pandas as pd
+from altair.utils.schemapi import debug_mode
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 INK = "currentColor"
 BLUE, ORANGE, GREY = "#2b83d0", "#d9700f", "#8a8a8a"
@@ -48,6 +52,22 @@ CONFIG: dict[str, Any] = {
 }
 
 
+def unchecked(draw: Function) -> Function:
+    """Altair checks each piece against its schema, which takes most of a small chart's time."""
+    return debug_mode(False)(draw)
+
+
+def chart_of(table: pd.DataFrame) -> alt.Chart:
+    """As alt.Chart(table), which would convert the table again for each layer made from it."""
+    rows = table.to_dict("records")
+    values = [{name: None if v != v else v for name, v in row.items()} for row in rows]
+    return alt.Chart({"values": values})
+
+
+def tips(*fields: str) -> list[alt.Tooltip]:
+    return [alt.Tooltip(f"{field}:N") for field in fields]
+
+
 def heading(title: str, *notes: str) -> alt.TitleParams:
     """A title, with a line under it for each note that is not empty."""
     return alt.TitleParams(title, subtitle=[note for note in notes if note])
@@ -61,12 +81,12 @@ def named_rows(names: Iterable[str]) -> alt.Y:
 
 def text_column(rows: alt.Chart, field: str, title: str, x: int) -> list[alt.Chart]:
     """A field as a column of text that ends `x` pixels along, under its title."""
-    head = alt.Chart(pd.DataFrame({"title": [title]}))
+    head = chart_of(pd.DataFrame({"title": [title]}))
     return [
-        rows.mark_text(align="right", x=x, aria=False).encode(text=f"{field}:N"),
-        head.mark_text(align="right", x=x, y=-8, fontWeight=600).encode(text="title:N"),
+        rows.mark_text(align="right", x=x, aria=False).encode(text=alt.Text(f"{field}:N")),
+        head.mark_text(align="right", x=x, y=-8, fontWeight=600).encode(text=alt.Text("title:N")),
     ]
 
 
 def zero_line() -> Any:
-    return alt.Chart(pd.DataFrame({"zero": [0]})).mark_rule(aria=False).encode(x=alt.datum(0))
+    return chart_of(pd.DataFrame({"zero": [0]})).mark_rule(aria=False).encode(x=alt.XDatum(0))

@@ -9,7 +9,7 @@ from bvlab.base.errors import BvlabError, check_choice
 from bvlab.model.fit import Fit
 
 ByAnimal: TypeAlias = "Fit | pd.Series[Any]"
-MOST_FOR_ACCURACY = 30_000  # equations; past this PEVs take longer than anyone waits for a chart
+MOST_FOR_ACCURACY = 20_000  # equations; past this PEVs take longer than anyone waits for a chart
 
 
 def effect_of(effect: str | None, *sources: ByAnimal) -> str:

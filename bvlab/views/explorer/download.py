@@ -1,0 +1,108 @@
+"""The tab that hands over the results and the model."""
+
+from functools import partial
+from importlib.resources import files
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import anywidget
+import ipywidgets as w
+import pandas as pd
+
+from bvlab.base.errors import BvlabError, listing
+from bvlab.files import dump_table, write_model
+from bvlab.model import Fit, Model
+from bvlab.views.charts.values import MOST_FOR_ACCURACY, ranked
+from bvlab.views.explorer.panes import Pane, effects_of
+from bvlab.views.explorer.parts import button, field, hint, row
+from bvlab.views.explorer.session import Message, Scene
+
+
+def ranked_list(fit: Fit) -> pd.DataFrame:
+    """Every animal's breeding values, best first by the effect that the ranking opens with."""
+    table = fit.breeding_values
+    ranks = ranked(table[effects_of(fit)[0]])["rank"]
+    if _quick(fit):
+        table = table.join(fit.accuracy.add_prefix("accuracy of "))
+    return pd.concat([ranks, table.loc[ranks.index]], axis=1).rename_axis("animal")
+
+
+def solutions(fit: Fit) -> pd.DataFrame:
+    return fit.to_frame(accuracy=_quick(fit))
+
+
+def _quick(fit: Fit) -> bool:
+    return fit.stage.design.size <= MOST_FOR_ACCURACY
+
+
+def model_files(model: Model, name: str) -> dict[str, bytes]:
+    """The model file and its tables, by name."""
+    with TemporaryDirectory() as folder:
+        write_model(model, Path(folder, name))
+        return {path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())}
+
+
+class Courier(anywidget.AnyWidget):
+    _esm = files(__package__).joinpath("download.js").read_text("utf-8")
+
+
+class Download(Pane):
+    title = "Download"
+
+    def build(self) -> list[Any]:
+        act, self.courier = self.session.action, Courier()
+        self.name = field(w.Text, "or save it beside the notebook, as", value="my-herd.toml")
+        sections = {
+            "Breeding values, ranked": [
+                button(f"ranking{suffix}", act(partial(self._table, "ranking", suffix)))
+                for suffix in (".csv", ".xlsx")
+            ],
+            "Every solution, fixed effects and groups too": [
+                button(f"solutions{suffix}", act(partial(self._table, "solutions", suffix)))
+                for suffix in (".csv", ".xlsx")
+            ],
+            "The model file and its tables": [
+                button("model.zip", act(self._zip)),
+                self.name.add_class("bv-inline"),
+                button("Save", act(self._save)),
+            ],
+        }
+        parts = [(w.HTML(f"<h4>{title}</h4>"), row(*own)) for title, own in sections.items()]
+        return [*(widget for pair in parts for widget in pair), self.courier]
+
+    def draw(self, scene: Scene) -> None:
+        if scene.now.fit and not _quick(scene.now.fit):
+            self.note.value = hint(
+                "Accuracies are left out for a herd this large. Save the model, and get them with "
+                "bvlab solve --accuracy."
+            )
+
+    def _send(self, name: str, buffer: BytesIO) -> None:
+        self.courier.send({"name": name}, [buffer.getvalue()])
+        self.session.message = Message(f"Sent {name} to your browser's downloads.")
+
+    def _table(self, stem: str, suffix: str) -> None:
+        table, buffer = ranked_list if stem == "ranking" else solutions, BytesIO()
+        dump_table(table(self.session.scene.now.solved), buffer, suffix)
+        self._send(stem + suffix, buffer)
+
+    def _zip(self) -> None:
+        with ZipFile(buffer := BytesIO(), "w", ZIP_DEFLATED) as archive:
+            for name, content in model_files(self.session.model, "model.toml").items():
+                archive.writestr(name, content)
+        self._send("model.zip", buffer)
+
+    def _save(self) -> None:
+        if not (name := self.name.value.strip().removesuffix(".toml")):
+            raise BvlabError("Type a name for the model file, such as my-herd.toml.")
+        path = Path(f"{name}.toml").expanduser()
+        names = list(model_files(self.session.model, path.name))
+        if taken := [name for name in names if path.with_name(name).exists()]:
+            raise BvlabError(f"That would replace {listing(taken)}. Choose another name.")
+        write_model(self.session.model, path)
+        self.session.message = Message(
+            f"Saved {listing(names)}. To come back: bv.explore(bv.read_model({str(path)!r}))"
+        )

@@ -1,0 +1,113 @@
+"""The explorer as a whole: a herd to pick, the controls, a message and the tabs."""
+
+from importlib.resources import files
+from typing import Any
+
+import ipywidgets as w
+
+from bvlab.base.display import summary_html
+from bvlab.base.errors import BvlabError, check_choice
+from bvlab.model import Fit, Model
+from bvlab.published import examples
+from bvlab.views.explorer.controls import AnimalForm, Sliders
+from bvlab.views.explorer.download import Download
+from bvlab.views.explorer.panes import Charts, Explain, Herd, Matrices, Ranking, Steps
+from bvlab.views.explorer.parts import button, message_html, row
+from bvlab.views.explorer.session import Scene, Session
+from bvlab.views.explorer.upload import Upload
+from bvlab.views.explorer.variances import Report
+from bvlab.views.stepper.assets import read
+
+STYLES = files(__package__).joinpath("explorer.css").read_text("utf-8") + read("css/pedigree.css")
+PANES = (Ranking, Herd, Explain, Matrices, Steps, Charts, Report, Upload, Download)
+EXAMPLES = {
+    "Notes, chapter 16: one trait": examples.notes_ch16,
+    "Van Vleck 1990: maternal effects": examples.van_vleck_1990,
+    "Cantet et al. 1992: groups, no records": examples.cantet_et_al_1992,
+    "Cantet, Schaeffer and Smith 1992: groups": examples.cantet_schaeffer_smith_1992,
+    "Cantet and Smith 1991: a marked QTL": examples.cantet_smith_1991,
+}
+OPEN, OWN = "Open a herd…", "Your own files…"
+
+
+class Explorer(w.VBox):  # type: ignore[misc]
+    """A widget. `model` and `fit` are those on show, for carrying on in code."""
+
+    def __init__(self, model: Model, *, tab: str = "Ranking") -> None:
+        session = self._session = Session(model)
+        self._panes = {kind.title: kind(session) for kind in PANES}
+        self._herds = w.Dropdown(options=[OPEN, *EXAMPLES, OWN], tooltip=OPEN)
+        self._undo = button("Undo", session.action(session.undo))
+        self._message = w.HTML()
+        self._tabs = w.Tab([pane.widget for pane in self._panes.values()], titles=[*self._panes])
+        session.tab, titles = tab, list(self._panes)
+        w.link((session, "tab"), (self._tabs, "selected_index"), (titles.index, titles.__getitem__))
+        self._sliders, self._form = Sliders(session), AnimalForm(session)
+        top = row(self._herds.add_class("bv-herds"), self._undo).add_class("bv-buttons")
+        super().__init__(
+            [
+                w.HTML(f"<style>{STYLES}</style>", layout={"display": "none"}),
+                row(self._sliders.widget.add_class("bv-flat"), top),
+                self._form.widget,
+                self._message,
+                self._tabs,
+            ]
+        )
+        self.add_class("bv-explorer")
+        self._herds.observe(session.action(self._open), "value")
+        session.observe(session.action(self._draw), "tab")
+        session.observe(self._tell, "message")
+        session.follow(self._follow)
+        self._tell()
+
+    @property
+    def model(self) -> Model:
+        return self._session.model
+
+    @property
+    def fit(self) -> Fit:
+        return self._session.scene.now.solved
+
+    def _open(self) -> None:
+        chosen = self._herds.value
+        with self._session.following():
+            self._herds.value = OPEN
+        if chosen == OWN:
+            self._session.tab = Upload.title
+        elif chosen in EXAMPLES:
+            self._session.open(EXAMPLES[chosen]())
+
+    def _follow(self, scene: Scene) -> None:
+        self._undo.disabled = len(self._session.states) == 1
+        self._draw()
+
+    def _draw(self) -> None:
+        self._panes[self._session.tab].refresh()
+
+    def _tell(self, *_: Any) -> None:
+        self._message.value = message_html(self._session.message)
+
+    def __repr__(self) -> str:
+        return f"Explorer of {self.model!r}"
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        """With a table that stands in for the widget until the cell is run."""
+        now = self._session.scene.now
+        table = now.fit.breeding_values if now.fit else now.table.droplevel(1).rename_axis("animal")
+        still = summary_html(f"{self!r}. Run this cell to change the herd and the model.", table)
+        return super()._repr_mimebundle_(**options) | {"text/plain": repr(self), "text/html": still}
+
+
+def explore(model: Model | None = None, *, tab: str = "Ranking") -> Explorer:
+    """Change a herd or its model, and see the matrices, steps, rankings and charts follow.
+
+    With no model it starts from the example of the notes. `tab` is the one that is open at first,
+    such as "Matrices", or "Upload" to start from your own files.
+    """
+    if not isinstance(model, Model | None):
+        raise BvlabError(
+            f"`explore` takes a model, and was given a {type(model).__name__}. Make one with "
+            "bv.Model(...) or bv.read_model(path), or call bv.explore() and upload your files."
+        )
+    check_choice("tab", tab, [kind.title for kind in PANES])
+    return Explorer(model or examples.notes_ch16(), tab=tab)

@@ -1,0 +1,56 @@
+"""Works an explorer's widgets from Python, by the labels that a user sees."""
+
+import re
+from html import unescape
+
+import ipywidgets as w
+
+
+def _words(markup):
+    return unescape(re.sub(r"<[^>]+>", "", markup))
+
+
+class User:
+    def __init__(self, explorer):
+        self.explorer = explorer
+
+    def widgets(self):
+        found = [self.explorer]
+        for widget in found:
+            found += getattr(widget, "children", ())
+        return found
+
+    def find(self, kind, label, *, last=False, **traits):
+        matches = [
+            widget
+            for widget in self.widgets()
+            if isinstance(widget, kind)
+            and _words(widget.description) == label
+            and all(getattr(widget, name) == value for name, value in traits.items())
+        ]
+        return matches[-last]
+
+    def press(self, label):
+        self.find(w.Button, label).click()
+
+    def type(self, **texts):
+        for label, text in texts.items():
+            self.find(w.Text, label).value = text
+
+    @property
+    def message(self):
+        return _words(self.explorer._message.value)
+
+    def open(self, title):
+        """Go to a tab; what it says is wrong, if anything."""
+        tabs = self.explorer._tabs
+        tabs.selected_index = tabs.titles.index(title)
+        return _words(self.explorer._panes[title].problem.value)
+
+    def tour(self):
+        """Open each tab, with each choice in its first menu; what it says is wrong there."""
+        for title, pane in self.explorer._panes.items():
+            yield title, None, self.open(title)
+            for menu in pane.menus[:1]:
+                for menu.value in menu.options:
+                    yield title, menu.value, self.open(title)
