@@ -45,7 +45,13 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, li
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise BvlabError(f"{name}, line {line}: this is not text. Save the table as CSV or xlsx.")
-    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", "")), notes
+    return tidy(text), notes
+
+
+def tidy(text: str) -> str:
+    """Text without the differences that cannot be seen, so that ids which look equal are equal."""
+    visible = text.replace("\ufeff", "").replace("\u200b", "").replace("\u00a0", " ")
+    return unicodedata.normalize("NFC", visible)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

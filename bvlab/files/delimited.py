@@ -66,7 +66,7 @@ def read_delimited(text: str, source: str, options: Reading) -> tuple[Grid, list
 
 
 def _trimmed(line: str) -> str:
-    return line.replace("\t", " ").replace("\u00a0", " ").strip()
+    return line.replace("\t", " ").strip()
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:

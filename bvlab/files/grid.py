@@ -104,7 +104,7 @@ def _without_asides(body: Grid, header: list[str], start: Start, notes: list[Not
     first = body.cells[:, 0]
     aside = np.zeros(len(first), bool)
     for row in np.flatnonzero(body.widths != len(header)).tolist():
-        aside[row] = first[row].startswith("# ") or first[row] == "#"
+        aside[row] = first[row].startswith(("# ", "```")) or first[row] == "#"
     for row in range(min(1, len(first))):
         aside[row] |= all(len(c) > 2 and not c.strip("-= ") for c in body.cells[row] if c)
     for row in np.flatnonzero(first == header[0]).tolist() if start.is_header else ():

@@ -39,7 +39,8 @@ def find_start(rows: Sequence[Row], options: Reading) -> Start:
         roles = [chosen.get(plain(cell)) or role(cell) for cell in row[:200]]
         worded = not any(map(_is_value, row[:200]))
         wide = _filled(row) > 1 or width == 1
-        if wide and needed <= {*roles} and (worded or "animal" in roles[:2][: 1 + (k == 0)]):
+        leads = roles[: 1 if row[0] else 2]  # numbered markers may follow; R's row names go before
+        if wide and needed <= {*roles} and (worded or "animal" in leads):
             ranked.append((worded, {*FAMILY} <= {*roles}, len(row) == width, -k))
     if ranked:
         return Start(-max(ranked)[-1], is_header=True, known=True)

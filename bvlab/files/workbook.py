@@ -17,6 +17,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from bvlab.base.errors import BvlabError, listing, suggestion
 from bvlab.base.report import Note
+from bvlab.files.decode import tidy
 from bvlab.files.disk import check_size, most_bytes
 from bvlab.files.grid import Grid
 from bvlab.files.header import SAMPLE, find_start
@@ -97,7 +98,7 @@ def _text(cell: Any, mark: str) -> str:
     """A cell's value as text, with the leading zeros that its format shows."""
     value = cell.value
     if type(value) not in (int, float):
-        return "" if value is None else spell(value)
+        return "" if value is None else tidy(spell(value))
     if abs(value) >= _EXACT:
         return f"{value:.14E}".replace(".", mark)
     if value == int(value) and re.fullmatch("00+", cell.number_format or ""):

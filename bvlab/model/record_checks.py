@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,11 @@ import pandas as pd
 from bvlab.base.errors import counted
 from bvlab.base.report import Note
 from bvlab.linalg.arrays import Positions, Values
+from bvlab.pedigree import Pedigree
 from bvlab.pedigree.checks import examples
-from bvlab.pedigree.lineage import UNKNOWN, Lineage
+from bvlab.pedigree.lineage import UNKNOWN
 from bvlab.pedigree.links import SIDES
+from bvlab.pedigree.parse import NOBODY
 from bvlab.tables.cells import likeness, look_alikes
 from bvlab.tables.table import Table
 
@@ -55,28 +58,44 @@ def near_misses(strangers: pd.Index, ids: pd.Index) -> str:
     return f" The pedigree may have {examples(pairs, str)}." if pairs else ""
 
 
+def repeated_rows(table: Table, rows: Positions, animals: Positions) -> Iterator[Note]:
+    """Rows that equal an earlier one in every cell. `animals` are those of `rows`."""
+    several = np.unique(rows[np.bincount(animals)[animals] > 1])
+    if (copies := several[table.frame.iloc[several].astype(str).duplicated()]).size:
+        yield Note(
+            f"Used {counted(len(copies), 'record')} that an earlier row also holds, cell for cell: "
+            f"{table.where(copies)}. Delete any that was entered twice.",
+            warning=True,
+        )
+
+
 def other_parents(
-    table: Table, lineage: Lineage, rows: Positions, animals: Positions, missing: Collection[str]
+    table: Table, pedigree: Pedigree, rows: Positions, animals: Positions, missing: Collection[str]
 ) -> Iterator[Note]:
     """Parents that the records name, and the pedigree does not. `animals` are those of `rows`."""
+    ids = np.append(pedigree.lineage.ids, "unknown")
     for k, side in enumerate(SIDES):
-        if len(columns := table.candidates(side)) != 1:
+        if len(table.candidates(side)) != 1:
             continue
-        codes, texts = table.text(columns[0], [*missing, "0"])
-        positions = lineage.ids.get_indexer(texts)
-        stated, true = np.append(positions, UNKNOWN)[codes[rows]], lineage.parents[animals, k]
-        # A text that is no animal, beside an unknown parent, may be a group or a word for unknown.
-        differs = (codes[rows] != UNKNOWN) & (stated != true)
-        _, firsts = np.unique(rows[differs], return_index=True)
-        if (cases := np.flatnonzero(differs)[firsts]).size:
-            ids = np.append(lineage.ids, "unknown")
-            first = [
-                f"{ids[animals[i]]!r} has {texts[codes[rows[i]]]!r} ({table.where(rows[i])}), and "
-                f"{ids[true[i]]!r} in the pedigree"
-                for i in cases[:3]
-            ]
+        groups = pedigree.details.columns.get(f"{side}_group", pd.Series()).dropna().unique()
+        codes, texts = table.text(side, [*missing, *groups])
+        named = np.append(texts, "unknown")[codes[rows]]
+        true = ids[pedigree.lineage.parents[animals, k]]
+        first_of_row = np.diff(rows, prepend=-1) > 0
+        cases = [
+            (ids[animals[i]], named[i], rows[i], true[i])
+            for i in np.flatnonzero(first_of_row & (codes[rows] != UNKNOWN) & (named != true))
+            if not NOBODY.fullmatch(named[i]) and named[i] != f"{true[i]}.0"
+        ]
+        if cases:
             yield Note(
                 f"The {side} contradicts the pedigree in {counted(len(cases), 'record')}: "
-                f"{'; '.join(first)}. Relationships and maternal effects follow the pedigree.",
+                f"{examples(cases, partial(_contradiction, table))}. Relationships and maternal "
+                "effects follow the pedigree.",
                 warning=True,
             )
+
+
+def _contradiction(table: Table, case: tuple[str, str, int, str]) -> str:
+    animal, named, row, true = case
+    return f"{animal!r} has {named!r} ({table.where(row)}), and {true!r} in the pedigree"

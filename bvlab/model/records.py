@@ -50,11 +50,11 @@ class Observations:
         parts = zip(
             self.pedigree.lineage.ids[self.animal], several, number, self.trait, strict=True
         )
-        texts = [
+        texts: list[str] = [
             animal + f" #{k}" * repeated + f" {traits[t]}" * (len(traits) > 1)
             for animal, repeated, k, t in parts
         ]
-        return pd.Index(np.array(texts, object), dtype=object, name="record")
+        return pd.Index(texts, dtype=object, name="record")
 
 
 def no_observations(pedigree: Pedigree) -> Observations:
@@ -100,7 +100,8 @@ def observe(
         notes.append(Note(f"{count} used, {blank:,} missing."))
     record, trait = np.nonzero(used)
     pedigree, animal, joined = _animals(pedigree, table, record, (codes[record], ids))
-    notes += [*joined, *checks.other_parents(table, pedigree.lineage, record, animal, missing)]
+    notes += [*joined, *checks.repeated_rows(table, record, animal)]
+    notes += checks.other_parents(table, pedigree, record, animal, missing)
     return Observations(
         pedigree,
         record,

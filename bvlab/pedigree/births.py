@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bvlab.base.errors import BvlabError
+from bvlab.base.errors import BvlabError, counted
+from bvlab.base.report import Note
 from bvlab.linalg.arrays import Values
 from bvlab.pedigree.details import Details, filled
 from bvlab.pedigree.lineage import UNKNOWN, Lineage
@@ -38,7 +39,7 @@ def _date(text: str) -> tuple[float, float]:
 
 def with_groups(
     lineage: Lineage, details: Details, years: int | Sequence[int], by_sex: bool, name: str
-) -> Details:
+) -> tuple[Details, Note]:
     """Fill sire_N and dam_N from the offspring's year of birth, where they are still empty."""
     year, _ = births(details)
     if np.isnan(year).all():
@@ -55,7 +56,13 @@ def with_groups(
         np.where(lineage.parents[:, k] == UNKNOWN, (f"{side} " * by_sex + periods)[period], None)
         for k, side in enumerate(SIDES)
     ]
-    return replace(details, columns=filled(details.columns, name, groups))
+    undated = int(np.count_nonzero(lineage.parents[np.isnan(year)] == UNKNOWN))
+    text = (
+        f"Grouped the unknown parents into {counted(len(spans), 'period')} of birth"
+        + f", and {undated:,} whose offspring has no year as undated" * bool(undated)
+        + f'. A model fits these groups if it has groups = "{name}".'
+    )
+    return replace(details, columns=filled(details.columns, name, groups)), Note(text)
 
 
 def _starts(years: int | Sequence[int], first: int, last: int) -> Values:

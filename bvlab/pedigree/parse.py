@@ -15,7 +15,7 @@ from bvlab.pedigree.lineage import UNKNOWN, Lineage, generations, parents_first,
 from bvlab.pedigree.links import Links
 from bvlab.tables.table import Table
 
-_NOBODY = re.compile(r"(?i)0+(?:[.,]0+)?|[-–—?]+|n\.?/?a\.?|nan|none|null|nil|unk|unknown|missing")
+NOBODY = re.compile(r"(?i)0+(?:[.,]0+)?|[-–—?]+|n\.?/?a\.?|nan|none|null|nil|unk|unknown|missing")
 _NEGATIVE = re.compile(r"-0*[1-9]\d*")
 _FLOAT = re.compile(r"(\d+)[.,]0+")
 
@@ -81,7 +81,7 @@ def _respelled(links: Links, group_codes: Collection[str]) -> tuple[Links, list[
     """A parent with no row may be a word for unknown, or an id that was saved as 12.0."""
     ids, rowless = links.ids, np.flatnonzero(links.first_row == UNKNOWN)
     texts = {k: t for k, t in zip(rowless, ids[rowless], strict=True) if t not in group_codes}
-    nobody = np.array([k for k, text in texts.items() if _NOBODY.fullmatch(text)], int)
+    nobody = np.array([k for k, text in texts.items() if NOBODY.fullmatch(text)], int)
     floats = {k: m[1] for k, text in texts.items() if (m := _FLOAT.fullmatch(text))}
     meaning, notes = np.append(np.arange(len(ids)), UNKNOWN), []
     if floats:

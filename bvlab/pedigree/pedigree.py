@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from bvlab.base.display import Frozen, summary_html
 from bvlab.base.errors import counted
 from bvlab.base.numbers import Number
-from bvlab.base.report import Report
+from bvlab.base.report import Note, Report
 from bvlab.linalg.arrays import Positions
 from bvlab.linalg.engines import Engine, choose_engine, sandwich
 from bvlab.linalg.labels import locate
@@ -61,10 +62,10 @@ class Pedigree(Frozen):
         )
         self.report.warnings.announce()
 
-    def derived(self, parts: edits.Parts) -> "Pedigree":
+    def derived(self, parts: edits.Parts, *notes: Note) -> "Pedigree":
         """A pedigree made of parts that are already checked."""
         new = object.__new__(Pedigree)
-        new._set(lineage=parts[0], details=parts[1], report=self.report)
+        new._set(lineage=parts[0], details=parts[1], report=Report([*self.report, *notes]))
         return new
 
     def __len__(self) -> int:
@@ -73,19 +74,22 @@ class Pedigree(Frozen):
     @property
     def animals(self) -> list[str]:
         """Every id, parents before their offspring."""
-        return list(self.lineage.ids.tolist())
+        return self.lineage.ids.tolist()
 
     @property
     def founders(self) -> list[str]:
-        return self.lineage.ids[self.lineage.generation == 0].tolist()
+        return self._ids(self.lineage.generation == 0)
 
     @property
     def parents(self) -> list[str]:
-        return self.lineage.ids[self.lineage.is_parent].tolist()
+        return self._ids(self.lineage.is_parent)
 
     @property
     def non_parents(self) -> list[str]:
-        return self.lineage.ids[~self.lineage.is_parent].tolist()
+        return self._ids(~self.lineage.is_parent)
+
+    def _ids(self, chosen: NDArray[np.bool_]) -> list[str]:
+        return self.lineage.ids[chosen].tolist()
 
     def positions(self, animals: Animals) -> Positions:
         return locate(
@@ -122,8 +126,8 @@ class Pedigree(Frozen):
         `years` is the length of a period, or lists the years in which new periods start. The
         groups go into sire_N and dam_N for `name` = N, with names such as "dam 2010 to 2014".
         """
-        details = births.with_groups(self.lineage, self.details, years, by_sex, name)
-        return self.derived((self.lineage, details))
+        details, note = births.with_groups(self.lineage, self.details, years, by_sex, name)
+        return self.derived((self.lineage, details), note)
 
     def summary(self) -> "pd.Series[Any]":
         """Founders, depth, completeness and inbreeding."""

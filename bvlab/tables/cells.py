@@ -29,10 +29,8 @@ def spell(value: object) -> str:
 
 
 def spell_all(values: list[Any]) -> list[str]:
-    try:
-        return list(map(str.strip, values))
-    except TypeError:  # not all are texts
-        return list(map(spell, values))
+    kinds = {*map(type, values)}
+    return list(map(str.strip if kinds == {str} else str if kinds == {int} else spell, values))
 
 
 def codes_of(given: Any) -> tuple[str, ...]:

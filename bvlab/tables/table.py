@@ -21,6 +21,7 @@ Levels = tuple[NDArray[np.intp], pd.Index]
 """For each row, a position among some distinct texts; −1 is missing."""
 
 MOST_DESCRIBED = 100
+LARGEST = 1e100  # past this, sums of squares overflow
 
 
 def described(cases: Any, describe: Callable[[Any], str]) -> list[str]:
@@ -191,6 +192,15 @@ class Table:
 
     def numbers(self, name: str, missing: Collection[str] = ()) -> NDArray[np.float64]:
         """A column as numbers, with NaN for a missing one."""
+        column = self.frame[self.require(name)]
+        if column.dtype in (np.float64, np.int64) and not (column.abs() >= LARGEST).any():
+            values = column.to_numpy(float)
+        else:
+            values = self._parsed(name, missing)
+        absent = [number(code, ".") for code in (*self.missing, *codes_of(missing))]
+        return np.where(np.isin(values, absent), np.nan, values)
+
+    def _parsed(self, name: str, missing: Collection[str]) -> NDArray[np.float64]:
         codes, texts = self.text(name, missing)
         values, unsure = read_numbers(texts.tolist(), self.decimal, doubt_points=self.doubt_points)
 
@@ -205,9 +215,8 @@ class Table:
             mark = f" when `decimal` is {self.decimal!r}" if self.decimal else ""
             return f"{found}, which is not a number{mark}. Correct it, or list it under `missing`."
 
-        refuse(described(np.flatnonzero(unsure | ~(abs(values) < 1e100)), problem))
-        absent = [number(code, ".") for code in (*self.missing, *codes_of(missing))]
-        return np.append(np.where(np.isin(values, absent), np.nan, values), np.nan)[codes]
+        refuse(described(np.flatnonzero(unsure | ~(abs(values) < LARGEST)), problem))
+        return np.append(values, np.nan)[codes]
 
     def __repr__(self) -> str:
         size = f"{counted(len(self), 'row')}, {counted(self.frame.shape[1], 'column')}"

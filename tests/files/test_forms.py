@@ -31,6 +31,7 @@ FORMS = {
     "no header, young first": "K,S,D / M,,K",
     "no header, titled": "My own small herd / S 0 0 / D 0 0 / K S D / M 0 K",
     "joined files": "animal,sire,dam / S,, / # bought in / D,, / animal,sire,dam / K,S,D / M,,K",
+    "code fence": "```csv / animal,sire,dam / S,, / D,, / K,S,D / M,,K / ```",
     "short rows": "animal,sire,dam / S / D / K,S,D / M,,K",
     "closing commas": "animal,sire,dam / S,,, / D,,, / K,S,D, / M,,K,",
     "words for unknown": "animal,sire,dam / S,unknown,- / D,?,000 / K,S,D / M,Unknown,K",
@@ -49,6 +50,17 @@ def test_encodings_and_line_ends(encoding, end):
     read = read_table("herd.csv", data=data)
     assert family(bv.Pedigree(read)) == {"Émile": ("", ""), "Zoë": ("Émile", "")}
     assert ("Windows-1252, which gives 'Émile'" in str(read.report)) == (encoding == "cp1252")
+
+
+def test_differences_that_cannot_be_seen():
+    ids = ["Big Zoë", "Big\u00a0Zoë", "Big Zoe\u0308", "Big Zoë\u200b"]
+    rows = [["animal", "y"], *([animal, "1"] for animal in ids)]
+    for data in ("\n".join(map(",".join, rows)).encode(), workbook(herd=rows)):
+        assert read_table("herd", data=data).text("animal")[1].tolist() == ["Big Zoë"]
+
+
+def test_a_level_is_not_taken_for_a_header():
+    assert len(table("1,lamb,3.4 / 2,ewe,5", names="animal,kind,y")) == 2
 
 
 def test_another_code_page_is_asked_for():

@@ -84,6 +84,22 @@ def test_a_dam_in_the_records_that_contradicts_the_pedigree():
     assert "1 record: 'L' has 'E' (records.csv, line 3), and 'D' in the pedigree" in str(warning)
 
 
+def test_a_dam_that_only_the_records_know():
+    assert "'K' has 'D'" in str(model(pedigree("K,,"), "animal,dam,y / K,D,1").report.warnings)
+
+
+def test_a_file_does_not_contradict_itself():
+    herd = table("animal,sire,dam,y / 12,-1,unknown,1 / 13,12.0,0,2")
+    assert not model(bv.Pedigree(herd), herd).report.warnings
+
+
+def test_a_record_entered_twice():
+    (warning,) = model(pedigree("A,, / B,,"), "animal,y / A,1 / A,2 / B,2 / A,1").report
+    assert "1 record that an earlier row also holds, cell for cell: records.csv, line 5" in str(
+        warning
+    )
+
+
 def test_the_errors_of_every_column_come_together():
     records = "animal,y,age / A,heavy,old"
     message = refusal(model, pedigree("A,,"), records, covariates="age", fixed="pen")
