@@ -12,18 +12,13 @@ from tests.support.browser import Tabs, chromium
 from tests.support.cases import model_of, random_case
 from tests.support.steppers import Driver
 
-# From a click on Next until the frame that shows it has been drawn, for every step.
-PAINT = """async root => {
-    const next = root.querySelector(".bv-main"), times = []
-    const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)))
-    while (next.ariaDisabled !== "true") {
-        await new Promise(done => setTimeout(done, 40))
-        const start = performance.now()
-        next.click()
-        await frame()
-        times.push(performance.now() - start)
-    }
-    return times
+# A click on Next, and the frame that shows it. False at the last step.
+STEP = """async root => {
+    const next = root.querySelector(".bv-main")
+    if (next.ariaDisabled === "true") return false
+    next.click()
+    await new Promise(done => requestAnimationFrame(() => setTimeout(done)))
+    return true
 }"""
 
 
@@ -54,6 +49,22 @@ def building(animals=30):
         yield name, median(times)
 
 
+def step_times(stepper):
+    """Processor milliseconds of the page's main thread for each step: script, layout and paint."""
+    session = stepper.page.context.new_cdp_session(stepper.page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def clock():
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        return next(1000 * m["value"] for m in metrics if m["name"] == "TaskDuration")
+
+    root = stepper.root.element_handle()
+    start = clock()
+    while root.evaluate(STEP):
+        yield (end := clock()) - start
+        start = end
+
+
 def painting(equations=60):
     """The median and the longest milliseconds a step, with the whole matrix shown."""
     with chromium() as browser, TemporaryDirectory() as folder:
@@ -64,7 +75,7 @@ def painting(equations=60):
             stepper = Driver(Tabs(browser).open_file(path))
             if stepper.root.get_by_role("button", name="Zoom", pressed=True).count():
                 stepper.press("Zoom")
-            times = stepper.root.evaluate(PAINT)
+            times = list(step_times(stepper))
             stepper.page.close()
             yield name, median(times), max(times)
 
