@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.random import RandomState
 
 from bvlab.base.display import summary_html
-from bvlab.base.errors import BvlabError, counted, refuse
+from bvlab.base.errors import BvlabError, counted, listing, refuse
 from bvlab.base.seeds import Seed, digest
 from bvlab.linalg.arrays import Positions, Values
 from bvlab.linalg.memory import check_fits
@@ -129,6 +129,12 @@ def simulate(
     G_0 = covariance_matrix(genetic, "genetic covariance", effects).astype(float)
     spread = _variance(residual, "residual") ** 0.5
     qtl = parts(qtl, QTL)
+    for names in (
+        [*effects, "total", *(q.name for q in qtl)],
+        ["group", *(q.marker.casefold() for q in qtl)],
+    ):
+        if len({*names}) < len(names):
+            raise BvlabError(f"Give each QTL a name and a marker of its own, not {listing(names)}.")
 
     random = RandomState(np.frombuffer(digest(seed), "<u4"))
     herd = Breeding(random, **counts)

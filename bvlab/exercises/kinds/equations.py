@@ -70,8 +70,8 @@ def equation_cell(draws: Draws) -> Problem | None:
     return Problem(
         [
             family.table(family.inbreeding | {"records": list(records.values())}),
-            f"An animal model has a mean, with {variances_text(genetic, residual)}. Its equations are "
-            "multiplied through by σ²_e, as usual.",
+            f"An animal model has a mean, with {variances_text(genetic, residual)}. Its "
+            "equations are multiplied through by σ²_e, as usual.",
             f"What is the coefficient in the row of animal {cell.i} and the column of animal "
             f"{cell.j}?",
         ],

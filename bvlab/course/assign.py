@@ -1,0 +1,150 @@
+"""`bvlab assign`: a notebook of questions for each student, and a key for the lecturer."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+from unicodedata import normalize
+
+import nbformat
+import pandas as pd
+
+from bvlab.base.errors import BvlabError, check_choice, counted, listing
+from bvlab.base.report import Note, Report
+from bvlab.course.roster import read_roster
+from bvlab.exercises import KINDS
+from bvlab.exercises.question import Question
+from bvlab.files import dump_table, write_text
+from bvlab.files.disk import AnyPath
+from bvlab.files.options import comma_list
+
+INTRODUCTORY = ("shrinkage", "relationship", "inbreeding", "a_inverse", "equation_cell", "accuracy")
+STUDENTS, KEY = "students", "key.csv"
+LONGEST_STEM = 40  # characters, of up to four bytes each
+INSTRUCTIONS = (
+    "These numbers are yours alone. Under each question, double-click *Your answer* and write "
+    "your answer and your working. Give fractions, or at least three significant digits."
+)
+
+
+def assign(
+    class_list: AnyPath,
+    directory: AnyPath,
+    *,
+    kinds: str | Sequence[str] = (),
+    name: str = "Assignment 1",
+    **reading: Any,
+) -> Report:
+    """Write `directory`/students/*.ipynb and `directory`/key.csv, and never over a changed file.
+
+    There is one question for each of `kinds`, which may repeat. A student's numbers depend on the
+    assignment's `name` and on the student's own, so adding a student changes nobody else's.
+    """
+    kinds = (comma_list(kinds) if isinstance(kinds, str) else kinds) or INTRODUCTORY
+    for kind in kinds:
+        check_choice("kind of exercise", kind, list(KINDS))
+    roster, report = read_roster(class_list, **reading)
+    students = list(_distinct(roster, " ({})"))
+    stems = _distinct([_stem(student) for student in students], "-{}")
+    notebooks, key = {}, []
+    for student, stem in zip(students, stems, strict=True):
+        questions = [KINDS[kind](f"{name}/{student}/{k}") for k, kind in enumerate(kinds, 1)]
+        notebooks[f"{STUDENTS}/{stem}.ipynb"] = _notebook(name, student, questions)
+        key += [
+            {"student": student, "file": f"{stem}.ipynb", "question": k} | _answers(question)
+            for k, question in enumerate(questions, 1)
+        ]
+    dump_table(pd.DataFrame(key), buffer := BytesIO(), ".csv")
+    folder = Path(directory).expanduser()
+    _write(folder, notebooks, buffer.getvalue().decode())
+    notes = [
+        Note(f"{student!r} is listed {n} times. The notebooks are numbered.", warning=True)
+        for student, n in Counter(roster).items()
+        if n > 1
+    ]
+    done = (
+        f"{folder / STUDENTS} has {counted(len(students), 'notebook')} to hand out. "
+        f"Keep {folder / KEY} to yourself."
+    )
+    return Report([*report, *notes, Note(done)])
+
+
+def _distinct(texts: Sequence[str], suffix: str) -> Iterator[str]:
+    """Number the repeats. Some disks ignore case, so that makes no difference."""
+    taken = set()
+    for text in texts:
+        new, number = text, 1
+        while new.casefold() in taken:
+            new = text + suffix.format(number := number + 1)
+        taken.add(new.casefold())
+        yield new
+
+
+def _stem(student: str) -> str:
+    """A file name of letters, digits and hyphens, which is not one of Windows's devices."""
+    stem = "-".join(re.findall(r"[^\W_]+", normalize("NFKC", student)))[:LONGEST_STEM].strip("-")
+    unusable = re.fullmatch(r"(?i)|con|prn|aux|nul|(com|lpt)\d", stem)
+    return f"student-{stem}".strip("-") if unusable else stem
+
+
+def _answers(question: Question) -> dict[str, object]:
+    """The answer is in decimals, because a spreadsheet would make a date of 3/4."""
+    answer = question.answer
+    numbers = answer if isinstance(answer, tuple) else [answer]
+    return {
+        "kind": question.kind.name,
+        "answer": "; ".join(f"{float(number):.6g}" for number in numbers),
+        "working": " | ".join(str(question.solution()).splitlines()),
+        "seed": question.seed,
+    }
+
+
+def _notebook(name: str, student: str, questions: Sequence[Question]) -> str:
+    """The questions are text, so they show and print unrun, and no button gives an answer away."""
+    v4: Any = nbformat.v4
+    heading = _block(f"<h1>{_literal(name)}</h1><p><b>{_literal(student)}</b></p>")
+    cells = [v4.new_markdown_cell(f"{heading}\n\n{INSTRUCTIONS}")]
+    for k, question in enumerate(questions, 1):
+        text = f"## {k}. {question.kind.title}\n\n{_block(question.text._repr_html_())}"
+        cells += [
+            v4.new_markdown_cell(text, metadata={"editable": False}),
+            v4.new_code_cell("# Room for your arithmetic"),
+            v4.new_markdown_cell("*Your answer:*"),
+        ]
+    for k, cell in enumerate(cells):
+        cell.id = f"cell-{k}"
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return f"{v4.writes(v4.new_notebook(cells=cells, metadata={'kernelspec': kernel}))}\n"
+
+
+def _block(html: str) -> str:
+    return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+
+
+def _literal(text: str) -> str:
+    """With nothing left that HTML, Markdown or TeX could act on."""
+    return re.sub(r"[^\w ,.-]|_", lambda sign: f"&#{ord(sign[0])};", text)
+
+
+def _write(folder: Path, notebooks: Mapping[str, str], key: str) -> None:
+    """Write all that is missing, or nothing. The key may gain rows, but never loses one."""
+    try:
+        files = {**notebooks, KEY: key}
+        old = {name: (folder / name).read_bytes() for name in files if (folder / name).exists()}
+        if {*old.get(KEY, b"").splitlines()} <= {*key.encode().splitlines()}:
+            old.pop(KEY, None)
+        if changed := [name for name, data in old.items() if data != files[name].encode()]:
+            raise BvlabError(
+                f"{folder} already has {listing(changed)}, changed since or from another "
+                "assignment, so nothing was written. Name another folder, or move these away."
+            )
+        (folder / STUDENTS).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BvlabError(
+            f"Cannot write to {folder}: {error.strerror} ({error.filename}). Name another folder."
+        ) from None
+    for name, text in files.items():
+        if name not in old:
+            write_text(text, folder / name)

@@ -1,0 +1,144 @@
+import csv
+import re
+from html import unescape
+
+import nbformat
+import pandas as pd
+import pytest
+
+import bvlab as bv
+from bvlab.course.assign import assign
+from bvlab.course.roster import read_roster
+from bvlab.files import read_table
+
+AWKWARD = [
+    *("<b>x</b>", "</div></script>", "$a$ *b* _c_", "=1+1", "../../up", "a/b\\c", "CON", "???"),
+    *("!!!", "李雷", "Zoë O'Neil", "NA", "007", "x" * 300, "x" * 301, "Bo Li", "bo li", "Bo Li"),
+    "Bo-Li",
+]
+
+
+@pytest.fixture
+def listed(tmp_path):
+    def write(text):
+        (tmp_path / "class.csv").write_text(text, "utf-8")
+        return tmp_path / "class.csv"
+
+    return write
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*.*")}
+
+
+def key_of(folder):
+    return read_table(folder / "key.csv", header=1, separator=",").frame
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "students"),
+    [
+        ("Ana Lopez\nBo Li\n", {}, ["Ana Lopez", "Bo Li"]),
+        ("Ana\n", {}, ["Ana"]),
+        ("101\n102\n", {}, ["101", "102"]),
+        ("Lopez, Ana\nLi, Bo\nCher\n", {}, ["Lopez, Ana", "Li, Bo", "Cher"]),
+        ("Name\nAna Maria Lopez\n\nBo Li\n", {}, ["Ana Maria Lopez", "Bo Li"]),
+        ('"Name","Grade"\n"Lopez, Ana",5\n"Li, Bo",6\n', {}, ["Lopez, Ana", "Li, Bo"]),
+        ("First name;Surname;ID;E-mail\nAna;Lopez;007;a@b\n", {}, ["Ana Lopez 007"]),
+        ("Genetics 2\nname,year\nAna,1\nBo,2\n", {}, ["Ana", "Bo"]),
+        ("student\tyear\nLopez, Ana\t1\n", {}, ["Lopez, Ana"]),
+        ("Jahr,Vorname\n1,Ana\n2,Bo\n", {"columns": {"student": "Vorname"}}, ["Ana", "Bo"]),
+        ("1,Ana\n2,Bo\n", {"names": ["-", "name"], "sheet": None}, ["Ana", "Bo"]),
+    ],
+)
+def test_class_lists_lose_no_student(listed, text, options, students):
+    assert read_roster(listed(text), **options)[0] == students
+
+
+def test_a_workbook_is_a_class_list(tmp_path):
+    bv.write_table(pd.DataFrame({"Name": ["Ana", "Bo"], "Year": [1, 2]}), tmp_path / "c.xlsx")
+    assert read_roster(tmp_path / "c.xlsx")[0] == ["Ana", "Bo"]
+
+
+def test_the_key_answers_each_notebook_and_no_notebook_answers_itself(listed, tmp_path):
+    assign(listed("name\nAna\nBo\n"), tmp_path / "out", kinds=list(bv.exercises.KINDS))
+    key = key_of(tmp_path / "out")
+    assert len(key) == 2 * len(bv.exercises.KINDS)
+    assert sorted(p.name for p in (tmp_path / "out/students").iterdir()) == [*key["file"].unique()]
+    for file, rows in key.groupby("file"):
+        notebook = nbformat.read(tmp_path / "out/students" / file, 4)
+        nbformat.validate(notebook)
+        asked = [cell.source for cell in notebook.cells if cell.source.startswith("## ")]
+        for text, row in zip(asked, rows.itertuples(), strict=True):
+            question = bv.exercises.KINDS[row.kind](row.seed)
+            assert question.check(row.answer)
+            assert text.endswith(f">{question.text._repr_html_()}</div>")
+        others = {cell.source for cell in notebook.cells[1:]} - {*asked}
+        assert others == {"# Room for your arithmetic", "*Your answer:*"}
+        assert "Assignment 1/" not in nbformat.writes(notebook)
+
+
+def test_numbers_depend_on_student_and_name_but_not_on_classmates(listed, tmp_path):
+    def working(folder, students, name):
+        assign(listed(students), tmp_path / folder, kinds="backsolve, backsolve", name=name)
+        return key_of(tmp_path / folder).groupby("student")["working"].agg(tuple)
+
+    first = working("a", "Ana\nBo\n", "Week 1")
+    assert len({*first["Ana"], *first["Bo"], *working("b", "Ana\n", "Week 2")["Ana"]}) == 6
+    assert working("c", "Cy\nBo\n", "Week 1")["Bo"] == first["Bo"]
+
+
+def test_awkward_names_stay_text_and_get_files_of_their_own(tmp_path):
+    with (tmp_path / "class.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([["name", "year"], *([name, 1] for name in AWKWARD)])
+    report = assign(tmp_path / "class.csv", tmp_path / "out", kinds="accuracy", name="=<i>$1$")
+    assert "'Bo Li' is listed 2 times" in str(report)
+    key = key_of(tmp_path / "out")
+    assert key["student"].tolist() == [*AWKWARD[:-3], "bo li (2)", "Bo Li (3)", "Bo-Li"]
+    assert key["file"].str.casefold().is_unique
+    assert len(contents(tmp_path)) == len(AWKWARD) + 2
+    assert "CON.ipynb" not in key["file"].tolist()
+    assert not re.search(r'(^|,)"?=', (tmp_path / "out/key.csv").read_text("utf-8"), re.M)
+    for row in key.itertuples():
+        assert re.fullmatch(r"\w[\w-]{0,50}\.ipynb", row.file)
+        heading = nbformat.read(tmp_path / "out/students" / row.file, 4).cells[0].source
+        shown = re.search(r"<h1>([^<$*]*)</h1><p><b>([^<$*_]*)</b>", heading).groups()
+        assert tuple(map(unescape, shown)) == ("=<i>$1$", row.student)
+
+
+def test_a_late_student_can_be_added(listed, tmp_path):
+    assign(listed("Ana\nCy\n"), tmp_path / "out")
+    before = contents(tmp_path / "out/students")
+    assign(listed("Ana\nBo\nCy\n"), tmp_path / "out")
+    assert before.items() < contents(tmp_path / "out/students").items()
+    assert key_of(tmp_path / "out")["student"].unique().tolist() == ["Ana", "Bo", "Cy"]
+
+
+@pytest.mark.parametrize("changed", ["students/Ana.ipynb", "key.csv"])
+def test_a_changed_file_stops_everything(listed, tmp_path, changed):
+    assign(listed("Ana\n"), out := tmp_path / "out")
+    (out / changed).write_bytes((out / changed).read_bytes() + b"marked\n")
+    before = contents(out)
+    with pytest.raises(bv.BvlabError, match=f"already has {changed}"):
+        assign(listed("Bo\nAna\n"), out)
+    assert contents(out) == before
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("Ana\n", {"kinds": ["a-inverse"]}, "Did you mean 'a_inverse'"),
+        ("name\n", {}, "lists no students"),
+        ("", {}, "is empty"),
+        ("name,year\nAna,1\n,2\n", {}, "line 3: this student has no name"),
+    ],
+)
+def test_bad_input_writes_nothing(listed, tmp_path, text, options, message):
+    with pytest.raises(bv.BvlabError, match=message):
+        assign(listed(text), tmp_path / "out", **options)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_file_is_no_folder(listed):
+    with pytest.raises(bv.BvlabError, match="Name another folder"):
+        assign(listed("Ana\n"), listed("Ana\n"))

@@ -1,0 +1,298 @@
+"""Each question is answered from its displayed text alone, by the engine, GLS or a formula.
+
+Each solver below yields the right answer, and then what some mistakes give, under words that
+their messages must hold. None uses the code that sets the questions.
+"""
+
+import re
+from fractions import Fraction
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bvlab as bv
+from bvlab.exercises import KINDS
+from bvlab.exercises.wording import Grid
+from tests.support.gls import group_shares, tabular_A, tabular_gametes
+
+SEEDS = range(60)
+SOLVERS = {}
+
+
+def solver(function):
+    SOLVERS[function.__name__] = function
+    return function
+
+
+@cache
+def questions(kind):
+    return [KINDS[kind](seed) for seed in SEEDS]
+
+
+class Reader:
+    def __init__(self, question):
+        self.text = str(question.text).replace("−", "-")
+        grids = (block.rows for block in question.text.blocks if isinstance(block, Grid))
+        self.rows = [[str(cell).replace("−", "-") for cell in row] for row in next(grids, [])]
+
+    def words(self, pattern):
+        return re.search(pattern.replace("#", r"(-?\d+(?:[./]\d+)?)"), self.text).groups()
+
+    def numbers(self, pattern):
+        return [float(Fraction(word)) for word in self.words(pattern)]
+
+    def animals(self, pattern):
+        return [int(word) - 1 for word in self.words(pattern)]
+
+    @property
+    def matrix(self):
+        return np.array([[float(Fraction(cell)) for cell in row[1:]] for row in self.rows[1:]])
+
+    @property
+    def variances(self):
+        return self.numbers("σ²_u = # and σ²_e = #")
+
+    @property
+    def records(self):
+        """How many an animal has, and their mean."""
+        n, mean = self.words(r"(one|\d) records? (?:of|that average) #")
+        return int(n.replace("one", "1")), float(mean)
+
+    @property
+    def pedigree(self):
+        head = [name.replace(" gave", "_marker") for name in self.rows[0]]
+        rows = [{k: v for k, v in zip(head, row, strict=True) if v != "–"} for row in self.rows[1:]]
+        for row in rows:
+            for side in ("sire", "dam"):
+                if row.get(side, "").startswith("G"):
+                    row[f"{side}_group"] = row.pop(side)
+        if "F" in head:
+            stated = [float(Fraction(row["F"])) for row in rows]
+            assert stated == pytest.approx(tabular_A(rows).diagonal() - 1)
+        return rows
+
+    @property
+    def d(self):
+        """Right; with inbreeding ignored; with an unknown parent as known."""
+        states = self.words(r"Its sire (.*) and its dam (.*?)\.")
+        F = [Fraction(s.partition("= ")[2] or 0) for s in states if s != "is unknown"]
+        if len(F) == 2:
+            return 1 / 2 - sum(F) / 4, 1 / 2, 1 / 2 - sum(F) / 4
+        return 3 / 4 - F[0] / 4, 3 / 4, 1 / 2 - F[0] / 4
+
+
+def by_d(formula, ds):
+    return dict(zip(["Right", "ignored inbreeding", "as known"], map(formula, ds), strict=True))
+
+
+def inverses(pedigree):
+    """A⁻¹ by inverting A, and after the same two mistakes."""
+    T = np.linalg.cholesky(A := tabular_A(pedigree))
+    unknown = np.array([2 - ("sire" in row) - ("dam" in row) for row in pedigree])
+    as_known = T * (1 - unknown / 4 / T.diagonal() ** 2) @ T.T
+    return [np.linalg.inv(matrix) for matrix in (A, tabular_A(pedigree, False), as_known)]
+
+
+@solver
+def shrinkage(q):
+    (n, y), (u, e), (mean,) = q.records, q.variances, q.numbers("known to be #")
+
+    def index(u, e, n):
+        return u * np.linalg.solve(u + e * np.eye(n), np.full(n, y - mean)).sum()
+
+    return {"Right": index(u, e, n), "upside down": index(e, u, n), "single": index(u, e, 1)}
+
+
+@solver
+def relationship(q):
+    a = tabular_A(q.pedigree)[*q.animals("animals # and #")]
+    return {"Right": a, "kinship": a / 2}
+
+
+@solver
+def inbreeding(q):
+    a = tabular_A(q.pedigree).diagonal()[*q.animals("of animal #")]
+    return {"Right": a - 1, "diagonal": a, "between the parents": 2 * (a - 1)}
+
+
+@solver
+def mendelian_variance(q):
+    return by_d(lambda d: d * q.numbers("σ²_u = #")[0], q.d)
+
+
+@solver
+def a_inverse(q):
+    return by_d(lambda inverse: inverse[*q.animals("row # and column #")], inverses(q.pedigree))
+
+
+@solver
+def pedigree_from_inverse(q):
+    """A = TDT′ has one solution, and the rows of T⁻¹ show the parents."""
+    T = np.linalg.cholesky(np.linalg.inv(q.matrix))
+    P = np.eye(len(T)) - np.linalg.inv(T / T.diagonal())
+    rows = P[q.animals("parents of #, then of #, then of #")]
+    return {"Right": [x for row in rows for x in [*np.flatnonzero(row > 0.25) + 1, 0, 0][:2]]}
+
+
+@solver
+def equation_cell(q):
+    (u, e), cell = q.variances, q.animals("row of animal # and the column of animal #")
+    ZZ, A = np.diag([int(row["records"]) for row in q.pedigree]), inverses(q.pedigree)
+    right = by_d(lambda inverse: (ZZ + e / u * inverse)[*cell], A)
+    return right | {"upside down": (ZZ + u / e * A[0])[*cell]}
+
+
+@solver
+def accuracy(q):
+    pev, F, u = q.numbers(r"of # kg².*F = #, and σ²_u = #")
+    r2 = 1 - pev / ((1 + F) * u)
+    return {"Right": r2**0.5, "reliability": r2, "ignored inbreeding": (1 - pev / u) ** 0.5}
+
+
+@solver
+def absorption(q):
+    """The inverse of the absorbed coefficients is a block of the whole inverse."""
+    i, j = (q.rows[0].index(word) - 1 for word in q.words(r"row (\w+) and column (\w+)"))
+    new, old = np.linalg.inv(np.linalg.inv(q.matrix)[:-1, :-1])[i, j], q.matrix[i, j]
+    return {"Right": new, "added the correction": 2 * old - new}
+
+
+@solver
+def reduced_residual(q):
+    return by_d(lambda d: q.variances[1] + d * q.variances[0], q.d)
+
+
+@solver
+def backsolve(q):
+    """From the non-parent's own row of the full equations."""
+    (n, y), (u, e), (mean,) = q.records, q.variances, q.numbers("give # for the mean")
+    parents = sum(map(float, re.findall(r"(-?\d+) for its", q.text)))
+
+    def solution(d, alpha=e / u):
+        return float((n * (y - mean) + alpha / d * parents / 2) / (n + alpha / d))
+
+    return by_d(solution, q.d) | {"upside down": solution(q.d[0], u / e)}
+
+
+@solver
+def q_row(q):
+    (animal,) = q.animals("for animal #")
+    return {"Right": [share[animal] for share in group_shares(q.pedigree, "group").values()]}
+
+
+@solver
+def a_star(q):
+    """Quaas's form: A* = [−Q, I]′ A⁻¹ [−Q, I]."""
+    columns = {group: -share for group, share in group_shares(q.pedigree, "group").items()}
+    columns |= {str(k + 1): column for k, column in enumerate(np.eye(len(q.pedigree)))}
+    i, j = (columns[word] for word in q.words(r"row (\w+) and column (\w+)"))
+    return by_d(lambda inverse: i @ inverse @ j, inverses(q.pedigree))
+
+
+@solver
+def maternal_covariance(q):
+    u, m, um, p = q.numbers("σ²_u = #, σ²_m = #, σ_um = # and σ²_p = #")
+    A, pair = tabular_A(q.pedigree), q.animals("animals # and #")
+    dams = [int(q.pedigree[animal]["dam"]) - 1 for animal in pair]
+    Z = np.hstack([np.eye(len(A))[pair], np.eye(len(A))[dams]])
+
+    def covariance(um):
+        return (Z @ np.kron([[u, um], [um, m]], A) @ Z.T)[0, 1] + p * (dams[0] == dams[1])
+
+    return {"Right": covariance(um), "left out σ_um": covariance(0)}
+
+
+@solver
+def trait_weight(q):
+    counts = q.words("# had both recorded, # only milk and # only fat")
+    cows = np.repeat([[1, 1], [1, np.nan], [np.nan, 1]], list(map(int, counts)), axis=0).ravel()
+    seen, R = cows == 1, np.kron(np.eye(len(cows) // 2), q.matrix)
+    x = np.tile([1, 0], len(cows) // 2) * seen
+    return {
+        "Right": x[seen] @ np.linalg.solve(R[seen][:, seen], x[seen]),
+        "Cross it out first": x @ np.linalg.solve(R, x),
+    }
+
+
+def gametic(q, pattern, function):
+    cell = [2 * int(word[0]) - 2 + "pm".index(word[2]) for word in q.words(pattern)]
+    (r,) = q.numbers("r = #")
+    rates = {"Right": r, "swapped": 1 - r}
+    return {k: function(tabular_gametes(q.pedigree, "marker", r))[*cell] for k, r in rates.items()}
+
+
+@solver
+def gametic_relationship(q):
+    return gametic(q, r"gametes (\d:.) and (\d:.)", np.array)
+
+
+@solver
+def gametic_inverse(q):
+    return gametic(q, r"row (\d:.) and column (\d:.)", np.linalg.inv)
+
+
+@solver
+def genomic_relationship(q):
+    frame = pd.DataFrame(q.matrix[1:]).assign(animal=["Ada", "Bea"])
+    return {"Right": bv.Genotypes(frame, frequencies=q.matrix[0].tolist()).G()["Ada", "Bea"]}
+
+
+@solver
+def heritability(q):
+    u, p, e = q.numbers("σ²_u = #.*σ²_p = #.*σ²_e = #")
+    return {"Right": u / (u + p + e), "variance too": u / (u + e)}
+
+
+@solver
+def em_step(q):
+    y, (u, e) = np.array(re.findall(r"-?\d+", q.words(r"mean by (.*?)\.")[0]), float), q.variances
+    C_inverse = np.linalg.inv(np.eye(len(y)) * (1 + e / u))
+    solutions = C_inverse @ y
+    squares = solutions @ solutions / len(y)
+    return {"Right": squares + e * C_inverse.trace() / len(y), "Add the PEV": squares}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_independent_answers_pass_and_independent_mistakes_are_named(kind):
+    met = set()
+    for question in questions(kind):
+        answers = SOLVERS[kind](Reader(question))
+        right = np.array(answers["Right"], float)
+        assert np.array(question.answer, float) == pytest.approx(right, abs=1e-9)
+        assert question.check(" ".join(f"{x:.3g}" for x in right.ravel()))
+        assert not question.check(1.01 * right)
+        for words, answer in answers.items():
+            if words == "Right" or not np.allclose(float(answer), right):
+                assert words in str(question.check(np.round(np.array(answer, float), 9).tolist()))
+                met.add(words)
+    assert met == set(answers)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_mistake_gets_its_own_message_even_when_rounded(kind):
+    for question in questions(kind):
+        assert len(question._problem.mistakes) >= 2
+        for advice, wrong in question._problem.mistakes.items():
+            for typed in wrong, [f"{float(x):.3g}" for x in np.ravel(wrong)]:
+                assert not (feedback := question.check(typed))
+                assert str(feedback) == f"✗ Not yet. {advice}"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_questions_vary_and_solutions_end_in_the_answer(kind):
+    assert len({str(question.text) for question in questions(kind)}) > 0.7 * len(SEEDS)
+    for question in questions(kind):
+        assert question.check(re.split("[=≈]|Answer:", str(question.solution()))[-1].rstrip("."))
+
+
+def test_parents_may_come_in_either_order_but_animals_may_not():
+    question = bv.exercises.pedigree_from_inverse(2)
+    pairs = np.reshape(question.answer, (3, 2))
+    assert len({*map(tuple, pairs)}) == 3
+    verdicts = [
+        bool(question.check(pairs[[*order], ::-1].ravel())) for order in permutations(range(3))
+    ]
+    assert verdicts == [True] + [False] * 5
