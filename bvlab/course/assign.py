@@ -24,7 +24,7 @@ INTRODUCTORY = ("shrinkage", "relationship", "inbreeding", "a_inverse", "equatio
 STUDENTS, KEY = "students", "key.csv"
 LONGEST_STEM = 40  # characters, of up to four bytes each
 INSTRUCTIONS = (
-    "These numbers are yours alone. Under each question, double-click *Your answer* and write "
+    "These numbers were drawn for you. Under each question, double-click *Your answer* and write "
     "your answer and your working. Give fractions, or at least three significant digits."
 )
 

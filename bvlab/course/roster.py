@@ -22,7 +22,8 @@ def read_roster(path: AnyPath, **options: Any) -> tuple[list[str], Report]:
     In a list with no header that is known, every row is a student. `columns` picks the columns.
     """
     options = {name: value for name, value in options.items() if value is not None}
-    table = read_table(path, **{"separator": _separator(path, options)} | options)
+    options.setdefault("separator", _separator(path, options))
+    table = read_table(path, **options)
     rows, notes = _rows(table), list(table.report)
     if table.columns:
         start, columns = 1, [list(table.frame).index(name) for name in table.columns.values()]

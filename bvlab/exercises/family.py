@@ -6,8 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from bvlab.exercises.draws import Draws
-from bvlab.exercises.inheritance import HALF, Cell, Inheritance
-from bvlab.exercises.wording import Grid, factor, frac
+from bvlab.exercises.inheritance import HALF, ZERO, Cell, Inheritance
+from bvlab.exercises.wording import Grid, frac
 from bvlab.steps.herd import Herd, Member
 
 UNKNOWN = "–"
@@ -18,7 +18,7 @@ UNKNOWN_AS_KNOWN = (
     "parents, 3/4 with one and 1 with none."
 )
 NOT_INVERTED = "You have multiplied by d. A row's weight is 1/d."
-RULE_FOR_D = "d starts at 1, and each known parent takes away (1 + F)/4, with that parent's own F."
+RULE_FOR_D = "To get d, start at 1 and take away (1 + F)/4 for each known parent, with its own F."
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,12 @@ class Parents:
 
     @property
     def d(self) -> Fraction:
-        return 1 - sum(((1 + F) / 4 for F in self.F), Fraction(0))
+        return 1 - sum(((1 + F) / 4 for F in self.F), ZERO)
 
     @property
     def mistaken_d(self) -> dict[str, Fraction]:
         return {
-            INBREEDING_IGNORED: Parents([0 * F for F in self.F]).d,
+            INBREEDING_IGNORED: Parents([ZERO for _ in self.F]).d,
             UNKNOWN_AS_KNOWN: self.d - Fraction(2 - len(self.F), 4),
         }
 
@@ -49,7 +49,7 @@ class Parents:
 
     @property
     def working(self) -> str:
-        losses = "".join(f" − (1 + {factor(frac(F))})/4" if F else " − 1/4" for F in self.F)
+        losses = "".join(f" − (1 + {frac(F)})/4" if F else " − 1/4" for F in self.F)
         return f"d = 1{losses} = {frac(self.d)}" if self.F else "d = 1"
 
 
@@ -106,10 +106,15 @@ class Family:
 
     def mistaken_cells(self, cell: Cell) -> dict[str, Fraction]:
         """A cell of A⁻¹ or A*, after each of the usual mistakes about d."""
+
+        def value(advice: str) -> Fraction:
+            return cell.value(lambda k: self.parents(k).mistaken_d[advice])
+
         return {
-            advice: cell.value(lambda k, x=advice: self.parents(k).mistaken_d[x])  # type: ignore[misc]
-            for advice in (INBREEDING_IGNORED, UNKNOWN_AS_KNOWN)
-        } | {NOT_INVERTED: cell.value(lambda k: 1 / self.d(k))}
+            INBREEDING_IGNORED: value(INBREEDING_IGNORED),
+            UNKNOWN_AS_KNOWN: value(UNKNOWN_AS_KNOWN),
+            NOT_INVERTED: cell.value(lambda k: 1 / self.d(k)),
+        }
 
     @property
     def inbreeding(self) -> dict[str, list[str]]:

@@ -34,6 +34,10 @@ def factor(text: str) -> str:
     return f"({text})" if text.startswith("−") else text
 
 
+def divisor(number: Number) -> str:
+    return f"({text})" if "/" in (text := frac(number)) else text
+
+
 def added(terms: Iterable[str]) -> str:
     return " + ".join(terms).replace("+ −", "− ")
 
@@ -72,7 +76,7 @@ class Grid:
         parts = [table]
         if self.picture:
             parts.append(view_of(self.picture)._repr_mimebundle_()["text/html"])
-        style = "display:inline-block;vertical-align:top;margin:0 2.5em 0.6em 0"
+        style = "display:inline-block;vertical-align:top;max-width:30em;margin:0 2em 0.6em 0"
         return "".join(f'<div style="{style}">{part}</div>' for part in parts)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import ceil
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,20 +12,18 @@ from numpy.random import RandomState
 from bvlab.base.display import summary_html
 from bvlab.base.errors import BvlabError, counted, listing, refuse
 from bvlab.base.seeds import Seed, digest
-from bvlab.linalg.arrays import Positions, Values
+from bvlab.linalg.arrays import Positions
 from bvlab.linalg.memory import check_fits
 from bvlab.model.model import Model
 from bvlab.model.parts import QTL, Covariance, Genetic, Names, Random, covariance_matrix
 from bvlab.model.specification import parts
 from bvlab.pedigree import Pedigree
-from bvlab.pedigree.breeding import Breeding
+from bvlab.pedigree.breeding import FOUNDED, Breeding
 from bvlab.pedigree.dropping import Chromosomes, MarkedLocus, Polygenes
-from bvlab.pedigree.gametes import ALLELES
-from bvlab.pedigree.lineage import DAM, SIRE, UNKNOWN
-from bvlab.pedigree.links import SIDES
+from bvlab.pedigree.lineage import DAM
 
 TRAIT, GROUP, ENVIRONMENT = "weight", "contemporary_group", "dam_environment"
-FOUNDED, MEAN = 2000, 200
+MEAN = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -158,7 +155,7 @@ def simulate(
         dams = herd.parents[born, DAM]
         own = genes.values[born, 0] + sum(locus.alleles[born].sum(axis=1) for locus in loci)
         mothering = genes.values[dams, 1:].sum(axis=1) + p[dams]
-        pen[born] = _pens(herd.sex[born], contemporaries)
+        pen[born] = herd.pens(contemporaries)
         group = 2 * pen[born] + herd.sex[born]
         b = MEAN + spread * (random.standard_normal(group.max() + 1)[group] - herd.sex[born])
         y[born] = b + own + mothering + random.normal(0, spread, per_year)
@@ -166,11 +163,9 @@ def simulate(
         luck = random.random_sample(per_year)
         herd.replace_oldest(deviation if selection else luck)
 
-    ids = pd.Index(np.arange(1, n + 1).astype(str), dtype=object, name="animal")
-    lost = (random.random_sample((n, 2)) < [lost_sires, lost_dams]) & (herd.parents != UNKNOWN)
-    columns = _pedigree(herd, ids, lost, group_years)
-    for q, locus in zip(qtl, loci, strict=True):
-        columns |= _pair(q.marker, [*ALLELES, ""], np.where(lost, UNKNOWN, locus.passed))
+    passed = {q.marker: locus.passed for q, locus in zip(qtl, loci, strict=True)}
+    columns = herd.written_down([lost_sires, lost_dams], group_years, passed)
+    ids = columns["animal"]
     records = pd.DataFrame({name: columns[name] for name in ("animal", "born", "sex")})
     records[GROUP] = records["born"].astype(str) + "-" + records["sex"] + (pen + 1).astype(str)
     recorded = (herd.year > 0) & (record_youngest | (herd.year < years))
@@ -211,33 +206,3 @@ def _check(kind: type, least: float, most: float, **options: Any) -> None:
 
 def _variance(given: Any, name: str) -> float:
     return float(covariance_matrix(given, f"{name} variance", [TRAIT]).item())
-
-
-def _pens(sex: Positions, most: int) -> Positions:
-    """Deal the animals of each sex into as few pens as will hold them."""
-    pens = np.zeros(len(sex), int)
-    for same in (sex == SIRE, sex == DAM):
-        pens[same] = np.arange(same.sum()) % max(1, ceil(same.sum() / most))
-    return pens
-
-
-def _pedigree(herd: Breeding, ids: pd.Index, lost: Values, group_years: int) -> dict[str, Any]:
-    """The columns of the pedigree as written down. Only lost parents have groups."""
-    parents = np.append(ids, "")[np.where(lost, UNKNOWN, herd.parents)]
-    columns = {"animal": ids, "sire": parents[:, SIRE], "dam": parents[:, DAM]}
-    columns |= {"sex": np.array(["M", "F"], object)[herd.sex], "born": FOUNDED + herd.year}
-    if lost.any():
-        last = FOUNDED + herd.year[-1]
-        spans = [
-            (a, min(a + group_years - 1, last)) for a in range(FOUNDED + 1, last + 1, group_years)
-        ]
-        periods = [f"{a} to {b}" if b > a else str(a) for a, b in spans]
-        groups = [f"{side} {period}" for period in periods for side in SIDES]
-        codes = (herd.year[:, None] - 1) // group_years * 2 + [SIRE, DAM]
-        columns |= _pair("group", [*groups, ""], np.where(lost, codes, UNKNOWN))
-    return columns
-
-
-def _pair(name: str, texts: Sequence[str], codes: Positions) -> dict[str, Any]:
-    """The columns sire_N and dam_N. A code of −1 takes the last text."""
-    return {f"{side}_{name}": np.array(texts, object)[codes[:, k]] for k, side in enumerate(SIDES)}

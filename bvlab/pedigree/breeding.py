@@ -1,14 +1,19 @@
 """A closed herd of constant size, in which generations overlap."""
 
+from collections.abc import Mapping, Sequence
 from math import ceil
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.random import RandomState
 
 from bvlab.linalg.arrays import Positions, Values
+from bvlab.pedigree.gametes import ALLELES
 from bvlab.pedigree.lineage import DAM, SIRE, UNKNOWN, Lineage
+from bvlab.pedigree.links import SIDES
 
+FOUNDED = 2000
 YEARS_IN_USE = {SIRE: 2, DAM: 4}
 
 
@@ -57,3 +62,38 @@ class Breeding:
         for sex, old in enumerate(self.in_use):
             new = ranked[self.sex[ranked] == sex][: ceil(len(old) / YEARS_IN_USE[sex])]
             self.in_use[sex] = np.append(old[len(new) :], new)
+
+    def pens(self, most: int) -> Positions:
+        """Deal the last births of each sex into as few pens as will hold them."""
+        sex, pens = self.sex[self.cohorts[-1]], np.zeros(self.per_year, int)
+        for same in (sex == SIRE, sex == DAM):
+            pens[same] = np.arange(same.sum()) % max(1, ceil(same.sum() / most))
+        return pens
+
+    def written_down(
+        self, chances: Sequence[float], group_years: int, markers: Mapping[str, Positions]
+    ) -> dict[str, Any]:
+        """The pedigree's columns, with each sire and dam lost by these chances.
+
+        A lost parent gets a group, and which of its marker alleles it passed on is lost with it.
+        """
+        ids = pd.Index(np.arange(1, len(self) + 1).astype(str), dtype=object, name="animal")
+        lost = (self.random.random_sample((len(self), 2)) < chances) & (self.parents != UNKNOWN)
+        columns = {"animal": ids} | _pair("", ids, np.where(lost, UNKNOWN, self.parents))
+        columns |= {"sex": np.array(["M", "F"], object)[self.sex], "born": FOUNDED + self.year}
+        if lost.any():
+            years = range(FOUNDED + 1, FOUNDED + len(self.cohorts))
+            spans = (years[k : k + group_years] for k in range(0, len(years), group_years))
+            periods = (f"{s[0]} to {s[-1]}" if len(s) > 1 else s[0] for s in spans)
+            groups = [f"{side} {period}" for period in periods for side in SIDES]
+            codes = (self.year[:, None] - 1) // group_years * 2 + [SIRE, DAM]
+            columns |= _pair("_group", groups, np.where(lost, codes, UNKNOWN))
+        for name, passed in markers.items():
+            columns |= _pair(f"_{name}", ALLELES, np.where(lost, UNKNOWN, passed))
+        return columns
+
+
+def _pair(suffix: str, texts: Any, codes: Positions) -> dict[str, Any]:
+    """A column for sires and one for dams, empty where the code is −1."""
+    cells = np.append(np.array(texts, object), "")[codes]
+    return {side + suffix: cells[:, k] for k, side in enumerate(SIDES)}

@@ -1,4 +1,4 @@
-"""Each question is answered from its displayed text alone, by the engine, GLS or a formula.
+"""Each question is answered from its displayed text alone, with the tabular A or a formula.
 
 Each solver below yields the right answer, and then what some mistakes give, under words that
 their messages must hold. None uses the code that sets the questions.
@@ -134,7 +134,7 @@ def pedigree_from_inverse(q):
     T = np.linalg.cholesky(np.linalg.inv(q.matrix))
     P = np.eye(len(T)) - np.linalg.inv(T / T.diagonal())
     rows = P[q.animals("parents of #, then of #, then of #")]
-    return {"Right": [x for row in rows for x in [*np.flatnonzero(row > 0.25) + 1, 0, 0][:2]]}
+    return {"Right": [x for row in rows for x in [0, 0, *np.flatnonzero(row > 0.25) + 1][-2:]]}
 
 
 @solver
@@ -189,7 +189,8 @@ def a_star(q):
     columns = {group: -share for group, share in group_shares(q.pedigree, "group").items()}
     columns |= {str(k + 1): column for k, column in enumerate(np.eye(len(q.pedigree)))}
     i, j = (columns[word] for word in q.words(r"row (\w+) and column (\w+)"))
-    return by_d(lambda inverse: i @ inverse @ j, inverses(q.pedigree))
+    right, _, as_known = (i @ inverse @ j for inverse in inverses(q.pedigree))
+    return {"Right": right, "as known": as_known}
 
 
 @solver

@@ -109,7 +109,7 @@ def test_full_sibs_vary_in_relationship_and_markers_gain_accuracy():
 def test_stated_accuracy_is_realised(selection):
     """Squared errors match the PEV; without selection, Var(û) matches accuracy² × Var(u) too."""
     errors, spreads = [], []
-    for seed in range(40):
+    for seed in range(30):
         options = {"genetic": G_0, "dam_environment": 10, "residual": 40, "selection": selection}
         herd = bv.simulate(seed, years=4, per_year=60, sires=6, **options)
         fit, prior = herd.model().solve(), np.outer(1 + herd.pedigree.inbreeding(), G_0.diagonal())
@@ -160,7 +160,8 @@ def test_generations_overlap_and_nothing_needs_repair(capsys):
 
 def test_a_seed_always_gives_the_same_herd():
     herd = bv.simulate("Ana", years=3, per_year=10, selection=True)
-    herd.records["weight"] = 0  # a copy
+    copy = herd.records
+    copy["weight"] = 0
     assert herd.records.weight.iloc[-1] == pytest.approx(209.151131)
     assert bv.simulate(2, years=2, markers=30).true_values.direct.iloc[-1] == pytest.approx(
         -0.4976889

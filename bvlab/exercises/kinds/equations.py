@@ -9,7 +9,7 @@ from bvlab.exercises.family import RULE_FOR_D, UPSIDE_DOWN, Family, Parents
 from bvlab.exercises.inheritance import ZERO, Cell
 from bvlab.exercises.kinds.pedigrees import HENDERSONS_RULE, cell_of_inverse
 from bvlab.exercises.question import Kind, Problem
-from bvlab.exercises.wording import Grid, added, dec, factor, frac, result
+from bvlab.exercises.wording import Grid, added, dec, divisor, factor, frac, result
 
 RECORDS_IGNORED = "That is for a single record. More records earn more trust."
 
@@ -77,7 +77,7 @@ def equation_cell(draws: Draws) -> Problem | None:
         ],
         n + alpha * a,
         "The animals' block is Z′Z + αA⁻¹, where α = σ²_e/σ²_u, and Z′Z has each animal's number "
-        f"of records on its diagonal. For A⁻¹: {HENDERSONS_RULE}",
+        f"of records on its diagonal. Now for A⁻¹. {HENDERSONS_RULE}",
         [
             "Start with the entry of A⁻¹.",
             *cell.working(family.d, family.why),
@@ -152,7 +152,7 @@ def absorption(draws: Draws) -> Problem | None:
         [
             f"The pivot is {frac(pivot)}. Row {i} has {frac(C(i, out))} under {out}, and row {out} "
             f"has {frac(C(out, j))} under {j}.",
-            f"The cell loses {frac(C(i, out))} × {factor(frac(C(out, j)))} ÷ ({frac(pivot)}) = "
+            f"The cell loses {frac(C(i, out))} × {factor(frac(C(out, j)))} ÷ {divisor(pivot)} = "
             f"{frac(links / pivot)}.",
             f"That leaves {frac(old)} − {factor(frac(links / pivot))} {result(new)}.",
         ],
@@ -221,9 +221,10 @@ def backsolve(draws: Draws) -> Problem | None:
         u(),
         "Start from the parent average, in which an unknown parent counts as 0. Add the share "
         "w = nd/(nd + α) of what the mean and the parent average leave of its n records' average. "
-        f"Here α = σ²_e/σ²_u, and {RULE_FOR_D}",
+        f"Here α = σ²_e/σ²_u. {RULE_FOR_D}",
         [
-            f"The parent average is ({added(map(dec, [*solutions, ZERO][:2]))})/2 = {dec(average)}.",
+            f"The parent average is ({added(map(dec, [*solutions, ZERO][:2]))})/2 "
+            f"= {dec(average)}.",
             f"{parents.working} and {_ratio(genetic, residual)}, so with nd = {frac(n * d)}, "
             f"w = nd/(nd + α) = {frac(w)}.",
             f"That leaves {mean + lead} − {mean} − {factor(dec(average))} = {dec(lead - average)} "

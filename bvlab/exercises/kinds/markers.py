@@ -7,7 +7,7 @@ from bvlab.exercises.draws import Draws
 from bvlab.exercises.family import NOT_INVERTED, UNKNOWN, Family
 from bvlab.exercises.inheritance import HALF, ONE, ZERO, Cell, Inheritance
 from bvlab.exercises.question import Kind, Problem
-from bvlab.exercises.wording import Grid, added, dec, factor, frac, result
+from bvlab.exercises.wording import Grid, added, dec, divisor, factor, frac, result
 
 SWAPPED = "You have swapped r and 1 − r. The gamete that the marker points to gets 1 − r."
 WEIGHTS = "1 − r on the parent's gamete that the marker points to, and r on the parent's other one"
@@ -137,7 +137,7 @@ def genomic_relationship(draws: Draws) -> Problem | None:
         [
             f"With 2p taken off, the products add up to {terms} = {frac(products(2))}.",
             f"2Σp(1 − p) = 2 × ({added(frac(p * (1 - p)) for p in frequencies)}) = {frac(scale)}",
-            f"The relationship is {frac(products(2))} ÷ ({frac(scale)}) {result(g)}.",
+            f"The relationship is {frac(products(2))} ÷ {divisor(scale)} {result(g)}.",
         ],
         {
             "You have not centred the genotypes. Take 2p from each.": products(0) / scale,

@@ -79,7 +79,7 @@ def mendelian_variance(draws: Draws) -> Problem:
             "What is the variance of its Mendelian sampling φ, in kg²?",
         ],
         parents.d * variance,
-        f"Var(φ) = dσ²_u, where {RULE_FOR_D}",
+        f"Var(φ) = dσ²_u. {RULE_FOR_D}",
         [parents.working, f"Var(φ) = {frac(parents.d)} × {variance} = {dec(parents.d * variance)}"],
         {advice: d * variance for advice, d in parents.mistaken_d.items()}
         | {
@@ -93,7 +93,10 @@ def cell_of_inverse(draws: Draws, family: Family) -> Cell | None:
     """A cell of A⁻¹ that two or three animals add to, and not just so as to cancel."""
     i, j = family.pair(draws)
     cell = Cell(family.genes.H, *draws.one_of([(i, j), (i, j), (j, j)]))
-    return cell if 2 <= len(cell.rows) <= 3 and cell.value(family.d) else None
+    if not 2 <= len(cell.rows) <= 3 or not cell.value(family.d):
+        return None
+    inbred = any(F for animal in cell.rows for F in family.parents(animal).F)
+    return cell if inbred or draws.one_in(5) else None  # inbred parents would otherwise be rare
 
 
 @Kind

@@ -37,8 +37,14 @@ function render({ model, el }) {
     event.preventDefault();
     model.send({ button: event.submitter?.name ?? "check", answer: input.value });
   });
-  // JupyterLab would take Enter on a button, and letters, as its own shortcuts.
+  // JupyterLab would take keys as its own shortcuts, and keeps Enter from submitting a form.
   input.form.dataset.lmSuppressShortcuts = true;
+  input.form.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    event.stopPropagation();
+    input.form.requestSubmit(event.target.closest("button"));
+  });
   input.addEventListener("input", draw);
   model.on("change:parts", draw);
   draw();
