@@ -8,9 +8,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import fields
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from bvlab.base.errors import BvlabError
 from bvlab.base.report import Report, quietly
+from bvlab.exercises import KINDS
 from bvlab.files import Reading, read_model, read_pedigree, write_table
 from bvlab.model import Model
 from bvlab.model.model import METHODS
@@ -64,8 +66,7 @@ def solve(options: Namespace) -> None:
 def pedigree(options: Namespace) -> None:
     """Check a pedigree, and write it parents first with each animal's inbreeding."""
     _keep_apart([options.file], options.out, options.inverse)
-    reading = {option.name: getattr(options, option.name) for option in fields(Reading)}
-    animals = read_pedigree(options.file, **reading)
+    animals = read_pedigree(options.file, **_reading(options))
     table = animals.to_frame()[["animal", "sire", "dam"]]
     table["inbreeding"] = animals.inbreeding().to_numpy()
     if options.inverse:
@@ -104,6 +105,18 @@ def export(options: Namespace) -> None:
     print(f"Open {index}", file=sys.stderr)
 
 
+def assign(options: Namespace) -> None:
+    """Write a notebook of questions for each student of a class list, and a key."""
+    from bvlab.course.assign import assign
+
+    chosen = {"kinds": options.kinds, "name": options.name} | _reading(options)
+    assign(options.class_list, options.directory, **chosen).announce()
+
+
+def _reading(options: Namespace) -> dict[str, Any]:
+    return {option.name: getattr(options, option.name, None) for option in fields(Reading)}
+
+
 def _model(options: Namespace) -> Model:
     model = read_model(options.model)
     genotypes = model.genomic and model.genomic.genotypes.table
@@ -121,6 +134,13 @@ def _keep_apart(inputs: Sequence[str], *outputs: str | None) -> None:
         if Path(name).resolve() in taken:
             raise BvlabError(f"{name} is a file that this command uses. Write to another name.")
         taken.add(Path(name).resolve())
+
+
+def _add_reading(add: Callable[..., object], names: Sequence[str]) -> None:
+    for option in (option for option in fields(Reading) if option.name in names):
+        flag, parse = "--" + option.name.replace("_", "-"), option.metadata["parse"]
+        kind = {"type": parse} if parse else {"action": "store_true"}
+        add(flag, default=None, help=option.metadata["help"], **kind)
 
 
 def _parser() -> ArgumentParser:
@@ -155,10 +175,7 @@ def _parser() -> ArgumentParser:
 
     add = command("pedigree", pedigree, "file").add_argument
     add("--inverse", metavar="FILE", help="also write A⁻¹, as row, column and value")
-    for option in fields(Reading):
-        flag, parse = "--" + option.name.replace("_", "-"), option.metadata["parse"]
-        kind = {"type": parse} if parse else {"action": "store_true"}
-        add(flag, default=None, help=option.metadata["help"], **kind)
+    _add_reading(add, [option.name for option in fields(Reading)])
 
     add = command("steps", steps).add_argument
     add("model", metavar="MODEL")
@@ -170,6 +187,13 @@ def _parser() -> ArgumentParser:
 
     add = command("reml", reml, "model").add_argument
     add("--rounds", type=int, default=100, help="give up after this many; default: 100")
+
+    add = command("assign", assign).add_argument
+    add("class_list", metavar="CLASS_LIST")
+    add("directory", metavar="DIR")
+    add("--kinds", default="", help=f"a question for each, with commas between: {', '.join(KINDS)}")
+    add("--name", default="Assignment 1", help="the heading; another name gives other numbers")
+    _add_reading(add, ["columns", "sheet", "encoding", "separator"])
 
     add = command("export", export).add_argument
     add("directory", metavar="DIR")

@@ -119,6 +119,8 @@ def simulate(
     _check(Integral, 0, np.inf, markers=markers)
     _check(Real, 0, 1, lost_sires=lost_sires, lost_dams=lost_dams)
     _check(Real, 0, np.inf, dam_environment=dam_environment)
+    if not {selection, record_youngest} <= {True, False}:
+        raise BvlabError("`selection` and `record_youngest` are each True or False.")
     check_fits((years * per_year + sires, 100), "The herd", "Simulate fewer animals.")
     if years == 1 and not record_youngest:
         raise BvlabError("With years=1 only the youngest have records. Record them, or add a year.")
@@ -160,7 +162,7 @@ def simulate(
         b = MEAN + spread * (random.standard_normal(group.max() + 1)[group] - herd.sex[born])
         y[born] = b + own + mothering + random.normal(0, spread, per_year)
         deviation = y[born] - np.bincount(group, y[born])[group] / np.bincount(group)[group]
-        luck = random.random_sample(per_year)
+        luck = random.random_sample(per_year)  # drawn either way, to keep later draws in step
         herd.replace_oldest(deviation if selection else luck)
 
     passed = {q.marker: locus.passed for q, locus in zip(qtl, loci, strict=True)}

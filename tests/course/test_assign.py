@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import bvlab as bv
+from bvlab.cli import main
 from bvlab.course.assign import assign
 from bvlab.course.roster import read_roster
 from bvlab.files import read_table
@@ -142,3 +143,13 @@ def test_bad_input_writes_nothing(listed, tmp_path, text, options, message):
 def test_a_file_is_no_folder(listed):
     with pytest.raises(bv.BvlabError, match="Name another folder"):
         assign(listed("Ana\n"), listed("Ana\n"))
+
+
+def test_the_command(listed, tmp_path, capsys):
+    start = ["assign", str(listed("Jahr;Vorname\n1;Ana\n")), str(tmp_path / "out")]
+    options = ["--columns", "student=Vorname", "--kinds", "q_row,em_step"]
+    assert main([*start, *options, "--name", "Week 3"]) == 0
+    assert "1 notebook to hand out" in capsys.readouterr().err
+    assert key_of(tmp_path / "out")["seed"].tolist() == ["Week 3/Ana/1", "Week 3/Ana/2"]
+    assert main([*start, *options]) == 2
+    assert "nothing was written" in capsys.readouterr().err

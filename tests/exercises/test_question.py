@@ -12,7 +12,7 @@ from bvlab.exercises.answers import read
 from bvlab.exercises.draws import Draws
 from bvlab.views.card import Card
 
-SEVEN_THIRDS = bv.exercises.a_inverse(1)  # 2 from animal 3's own row, and 1/3 from its son's
+SEVEN_THIRDS = bv.exercises.a_inverse(2)  # 2 from animal 3's own row, and 1/3 from its offspring's
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_questions_are_pinned():
     assert "(PEV) of 42 kg². His inbreeding is F = 1/4" in str(bv.exercises.accuracy(1))
     answers = [np.ravel(kind("Zoë").answer)[-1] for kind in bv.exercises.KINDS.values()]
     assert " ".join(f"{float(answer):.3g}" for answer in answers) == (
-        "4.29 0.75 0.312 17.9 -0.167 4 6.67 0.622 1.8 135 "
+        "4.29 0.75 0.312 17.9 2.33 4 -0.857 0.622 1.8 135 "
         "-0.378 0.75 0.833 36 0.614 0.58 1.43 0.216 33.3 -0.286"
     )
 
@@ -113,7 +113,7 @@ def test_the_card_holds_the_question_and_not_the_answer():
 
 
 def test_the_card_in_jupyterlab(lab):
-    page = lab.run(["import bvlab as bv", "bv.exercises.a_inverse(1)"], height=1100)
+    page = lab.run(["import bvlab as bv", "bv.exercises.a_inverse(2)"], height=1100)
     card = page.locator(".bv-card")
     box = card.get_by_label("Your answer")
     box.fill("2,5")
@@ -122,11 +122,11 @@ def test_the_card_in_jupyterlab(lab):
     assert card.locator("img").evaluate("image => image.naturalWidth") > 0
     box.fill("7/3")
     assert card.get_by_role("status").inner_text() == ""
-    for button, words in [("Check", "✓ Right"), ("Hint", "d starts at 1"), ("Solution", "2.333")]:
+    for button, words in [("Check", "✓ Right"), ("Hint", "start at 1"), ("Solution", "2.333")]:
         assert words not in card.inner_text()
         card.get_by_role("button", name=button).press("Enter")
         card.get_by_text(words).wait_for()
     card.get_by_role("button", name="Another").click()
-    card.get_by_text("An entry of A⁻¹ (2)").wait_for()
+    card.get_by_text("An entry of A⁻¹ (3)").wait_for()
     assert box.input_value() == ""
     assert "2.333" not in card.inner_text()

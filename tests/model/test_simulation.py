@@ -175,6 +175,7 @@ def test_a_seed_always_gives_the_same_herd():
         ({"per_year": 2.5}, "whole number"),
         ({"lost_dams": 20}, "from 0 to 1"),
         ({"dam_environment": float("nan")}, "`dam_environment` is nan"),
+        ({"selection": "none"}, "True or False"),
         ({"residual": -1}, "above zero"),
         ({"genetic": [[1, 2], [2, 1]]}, "not positive definite"),
         ({"years": 1, "record_youngest": False}, "only the youngest"),
