@@ -78,6 +78,9 @@ def tables(parents, *, groups=False, group_size=50, seed=2):
     y = 200 + rng.normal(0, 10, n)[group] + values[:-1, 0] + values[parents[:, 1], 1]
     y += rng.normal(0, np.sqrt(RESIDUAL), n)
     records = pd.DataFrame({"animal": ids[:-1], "contemporaries": group, "weight": y.round(1)})
+    # Each barn holds 20 contemporary groups, in one pen or mixed over four.
+    barn = group // 20
+    records["pen"] = 4 * barn + barn % 2 * rng.integers(0, 4, n)
     columns = pedigree.columns if groups else ["animal", "sire", "dam"]
     return pedigree[columns], records[(parents >= 0).any(axis=1)]
 
@@ -88,7 +91,7 @@ def write(folder, parents, *, groups=False):
     folder.mkdir(parents=True, exist_ok=True)
     pedigree, records = tables(parents, groups=groups)
     pedigree.filter(regex="^(?!.*marker)").to_csv(folder / "pedigree.csv", index=False)
-    records.to_csv(folder / "records.csv", index=False)
+    records.drop(columns="pen").to_csv(folder / "records.csv", index=False)
     (folder / "model.toml").write_text(
         'format = 1\npedigree = "pedigree.csv"\nrecords = "records.csv"\ntraits = ["weight"]\n'
         f'fixed = ["contemporaries"]\nresidual = {RESIDUAL}\n\n'

@@ -18,13 +18,17 @@ Positions: TypeAlias = NDArray[np.integer[Any]]
 PAIRS_AT_ONCE = 1_000_000
 
 
+def is_sparse(matrix: Array) -> bool:
+    return sparse.issparse(matrix)
+
+
 def to_dense(matrix: Array) -> Values:
-    return np.asarray(matrix.toarray() if sparse.issparse(matrix) else matrix)
+    return np.asarray(matrix.toarray() if is_sparse(matrix) else matrix)
 
 
 def nonzeros(matrix: Array) -> tuple[Values, Positions, Positions]:
     """The values that are not zero, with their rows and columns, row by row."""
-    if sparse.issparse(matrix):
+    if is_sparse(matrix):
         cells = sparse.coo_array(matrix.tocsr().sorted_indices())
         stored = cells.data != 0
         return cells.data[stored], cells.row[stored], cells.col[stored]
@@ -42,7 +46,8 @@ def others(chosen: Positions, size: int) -> Positions:
 def ranges(starts: Positions, lengths: Positions) -> Positions:
     """range(start, start + length) for each start and length, joined into one array."""
     offsets = starts - (np.cumsum(lengths) - lengths)
-    return np.arange(lengths.sum()) + np.repeat(offsets, lengths)
+    joined: Positions = np.arange(lengths.sum()) + np.repeat(offsets, lengths)
+    return joined
 
 
 def pairs_within(starts: Positions, ends: Positions) -> Iterator[tuple[Positions, Positions]]:

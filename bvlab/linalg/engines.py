@@ -16,7 +16,7 @@ from scipy.sparse.linalg import splu, spsolve_triangular
 from bvlab.base.errors import BvlabError, check_choice
 from bvlab.base.numbers import as_fraction
 from bvlab.linalg import exact
-from bvlab.linalg.arrays import Array, Positions, Values, nonzeros, others
+from bvlab.linalg.arrays import Array, Positions, Values, is_sparse, nonzeros, others
 from bvlab.linalg.blocks import block_inverse
 from bvlab.linalg.dependence import dependencies
 from bvlab.linalg.factors import DenseFactor, Factor, SparseFactor
@@ -164,13 +164,13 @@ class Sparse(Engine):
 
     def solve(self, A: Array, B: Values) -> Values:
         try:
-            return splu(A.tocsc()).solve(B)  # type: ignore[no-any-return]
+            return splu(A.tocsc()).solve(B)
         except RuntimeError as error:
             raise np.linalg.LinAlgError(error) from error
 
     def substitute(self, L: Array, B: Values, *, transposed: bool = False) -> Values:
         triangle = L.T if transposed else L
-        return spsolve_triangular(triangle, B, lower=not transposed, unit_diagonal=True)  # type: ignore[no-any-return]
+        return spsolve_triangular(triangle, B, lower=not transposed, unit_diagonal=True)
 
     def block_inverse(self, matrix: Array) -> Array:
         return block_inverse(matrix.tocsr())
@@ -199,7 +199,7 @@ def engine_of(*matrices: Array) -> Engine:
     """The engine that can hold a result made from these: exact only if they all are."""
     if all(matrix.dtype == object for matrix in matrices):
         return EXACT
-    return SPARSE if all(map(sparse.issparse, matrices)) else DENSE
+    return SPARSE if all(map(is_sparse, matrices)) else DENSE
 
 
 def sandwich(rows: Array, weight: Array) -> Array:
@@ -209,7 +209,7 @@ def sandwich(rows: Array, weight: Array) -> Array:
 
 def transposed(matrix: Array) -> Array:
     """M′. A sparse one is stored by rows again, so that later products need not convert it."""
-    return matrix.T.tocsr() if sparse.issparse(matrix) else matrix.T
+    return matrix.T.tocsr() if is_sparse(matrix) else matrix.T
 
 
 def stack(engine: Engine, matrices: Sequence[Array]) -> Array:

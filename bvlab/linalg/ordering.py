@@ -70,7 +70,7 @@ class Plan:
     @classmethod
     def of(cls, matrix: Array) -> "Plan":
         n = matrix.shape[0]
-        pattern = sparse.csr_array(matrix, dtype=bool) + sparse.eye_array(n, dtype=bool)
+        pattern: Array = sparse.csr_array(matrix, dtype=bool) + sparse.eye_array(n, dtype=bool)
         left = np.arange(n, dtype=np.int32)
         passes, rows = [], [sparse.csr_array((0, n), dtype=bool)]
         with progress("Ordering", n, "equations") as advance:

@@ -111,7 +111,7 @@ def as_latex(values: Array, row_labels: pd.Index, column_labels: pd.Index, digit
     def number(value: Number) -> str:
         if isinstance(value, Fraction) and value.denominator > 1:
             return "-" * (value < 0) + rf"\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"
-        return decimal_text(round(value, digits), digits)
+        return decimal_text(round(float(value), digits), digits)
 
     layout = "".join("|r" if columns.starts_block(j) else "r" for j in columns.positions)
     lines = [" & ".join(["", *map(label, columns.texts)])]

@@ -89,9 +89,9 @@ class Compiler:
             self.express(effect, self._carrier(effect.name))
         G0 = covariance_matrix(genetic.covariance, "genetic covariance", [e.title for e in effects])
         flow = partial(pedigree.flow, inbreeding=genetic.inbreeding)
-        single_step = genomic and cache(
-            partial(SingleStep, pedigree, genomic.genotypes, genomic.blending)
-        )
+        single_step = None
+        if genomic is not None:
+            single_step = cache(partial(SingleStep, pedigree, genomic.genotypes, genomic.blending))
         self.terms.append(Term("genetic", G0, effects, groups, flow, 1, single_step))
 
     def markers(self, genetic: Genetic, genotypes: Genotypes, engine: Engine) -> None:
@@ -104,15 +104,15 @@ class Compiler:
             found = np.append(genotypes.ids.get_indexer(ids), UNKNOWN)[carriers]
             if (lacking := self.seen.animal[rows][found == UNKNOWN]).size:
                 raise BvlabError(
-                    f"Marker BLUP needs the genotypes of {'the dam of ' * (kind == 'maternal')}every "
-                    f"recorded animal, and lacks them for {listing(ids[np.unique(lacking)])}. "
-                    "solve() is single-step, which does not."
+                    f"Marker BLUP needs the genotypes of {'the dam of ' * (kind == 'maternal')}"
+                    f"every recorded animal, and lacks them for {listing(ids[np.unique(lacking)])}"
+                    ". solve() is single-step, which does not."
                 )
             effects.append(self.effect(f"{kind}_marker", trait, genotypes.markers))
             self.incidence.append(
                 (Z[found], rows[:, None], effects[-1].start + np.arange(Z.shape[1]))
             )
-        G0 = engine.numbers(np.reshape(genetic.covariance, (len(effects), -1)))
+        G0 = engine.numbers(genetic.covariance).reshape(len(effects), -1)
         self._term(
             "genetic", (G0 / scale).tolist(), effects, partial(independent, genotypes.markers), 0
         )
@@ -144,7 +144,7 @@ class Compiler:
     def _dams(self) -> Levels:
         """Each observation's dam. An unknown one is `dam of X`, for all the records of X."""
         lineage = self.seen.pedigree.lineage
-        dam = self._carrier("maternal")
+        dam = self._carrier("maternal").astype(np.intp)
         orphans, number = np.unique(self.seen.animal[dam == UNKNOWN], return_inverse=True)
         dam[dam == UNKNOWN] = len(lineage) + number
         levels = np.concatenate(

@@ -55,7 +55,7 @@ def _still_estimable(known: Estimability) -> Iterator[str]:
     if alike := [effect.title for effect in factors if _move_together(known, effect)]:
         yield f"Differences between levels can be estimated within {listing(alike, MOST_NAMED)}."
     if apart := [effect.title for effect in factors if effect.title not in alike]:
-        yield f"Some differences between levels cannot be estimated within {listing(apart, MOST_NAMED)}."
+        yield f"Some differences cannot be estimated within {listing(apart, MOST_NAMED)}."
     if any(effect.start in design.groups for effect in moving):
         yield "Breeding values include their groups, so they depend on the constraints too."
 

@@ -13,7 +13,7 @@ import numpy as np
 from bvlab.base.errors import BvlabError
 from bvlab.linalg.arrays import Array, Positions, Values, nonzeros, others, to_dense
 from bvlab.linalg.engines import Engine, stack, transposed
-from bvlab.model.design import Design
+from bvlab.model.design import Design, Effect
 
 GROUPS_AT_ONCE = 8
 NEGLIGIBLE = 1e-7
@@ -26,32 +26,38 @@ class Estimability:
     `released`; the dependent unknowns of the other directions are `zeroed`.
     """
 
-    def __init__(self, design: Design, engine: Engine, W: Array, H: Array) -> None:
+    def __init__(self, design: Design, engine: Engine, W: Array) -> None:
         self.design, self.engine = design, engine
-        p = design.fixed
-        self._inheritance = (H[:, :p], H[:, p:]) if design.groups.size else None
         self.N, self.dependent = engine.dependencies(self._gram(W))
         self.K, self.released = self._constrain()
         self.zeroed = self.dependent[others(self.released, len(self.dependent))]
 
+    def _grouped(self, used: Values) -> Iterator[tuple[Effect, Effect, Array, Array]]:
+        """Each effect whose groups are in use, the groups, and its P_b Q_b and I − P."""
+        term = self.design.terms[0]
+        for effect, groups in zip(term.effects, term.groups, strict=True):
+            if groups and used[groups[1].span].any():
+                yield effect, groups[1], groups[0].shares(self.engine), self._I_minus_P
+
+    @cached_property
+    def _I_minus_P(self) -> Array:
+        return self.design.terms[0].flow(self.engine).H(self.engine)
+
     def carry(self, change: Values) -> Values:
-        """A change in the fixed unknowns, extended to all of θ: animals move with their groups."""
-        if self._inheritance is None:
-            random = self.engine.zeros(self.design.size - len(change), *change.shape[1:])
-        else:
-            from_groups, L = self._inheritance
-            random = self.engine.substitute(L, -np.asarray(from_groups @ change))
-        return np.concatenate([change, random])
+        """A change in the fixed unknowns, extended to all of θ: animals move by Q times it."""
+        carried = self.engine.zeros(self.design.size, *change.shape[1:])
+        carried[: len(change)] = change
+        for effect, groups, shares, L in self._grouped(change):
+            carried[effect.span] = self.engine.substitute(L, shares @ change[groups.span])
+        return carried
 
     def gather(self, functions: Values) -> Values:
         """The transpose of `carry`: how functions of θ depend on the fixed unknowns."""
-        fixed, random = functions[: self.design.fixed], functions[self.design.fixed :]
-        if self._inheritance is None:
-            return fixed
-        from_groups, L = self._inheritance
-        return fixed - np.asarray(
-            from_groups.T @ self.engine.substitute(L, random, transposed=True)
-        )
+        gathered = functions[: self.design.fixed].copy()
+        for effect, groups, shares, L in self._grouped(np.ones(self.design.fixed)):
+            upward = self.engine.substitute(L, functions[effect.span], transposed=True)
+            gathered[groups.span] += shares.T @ upward
+        return gathered
 
     def group_columns(self) -> Iterator[tuple[Positions, Values]]:
         """A few groups at a time, with their columns of [I; Q]."""

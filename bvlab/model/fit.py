@@ -72,7 +72,7 @@ class Fit:
 
     @property
     def breeding_values(self) -> pd.DataFrame:
-        """Including Qĝ. A QTL's column sums the two gametes, and `total` adds the QTL to `direct`."""
+        """Including Qĝ. A QTL's column sums its two gametes; `total` is `direct` plus QTL."""
         table, terms = self._by_animal(self.estimates, gametes=True), self.stage.design.terms
         qtl = [term.effects[0] for term in terms if term.per_animal == 2]
         for direct in terms[0].effects[: len(self.stage.design.traits)]:
@@ -95,7 +95,7 @@ class Fit:
 
     @property
     def parent_average(self) -> pd.DataFrame:
-        """What each animal is expected to inherit. An unknown parent counts as its group, or as 0."""
+        """What each animal is expected to inherit. An unknown parent counts as its group, or 0."""
         return self._by_animal(self.estimates - self.residuals, gametes=True)
 
     @property

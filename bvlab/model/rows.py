@@ -41,11 +41,10 @@ class Rows:
     ) -> "Rows":
         """All of a design's rows. `known` saves working out again what can be estimated."""
         engine.check_size(design.size)
-        records, priors = design.records(engine), design.priors(engine)
-        known = known or Estimability(design, engine, records.matrix, priors.matrix)
-        return cls(
-            Stage(known, np.arange(design.size), report), records, priors, design.genomic(engine)
-        )
+        records = design.records(engine)
+        known = known or Estimability(design, engine, records.matrix)
+        stage = Stage(known, np.arange(design.size), report)
+        return cls(stage, records, design.priors(engine), design.genomic(engine))
 
     @property
     def parts(self) -> list[Weighted]:

@@ -55,7 +55,7 @@ class Genotypes(Frozen):
             raise BvlabError("No marker varies among these animals, so G cannot be formed.")
         notes = list(table.report)
         if not kept.all():
-            what = counted(np.count_nonzero(~kept), "marker")
+            what = counted(int((~kept).sum()), "marker")
             notes.append(Note(f"Dropped {what} with no variation: {listing(markers[~kept])}."))
         if (gaps := np.argwhere(~called & kept)).size:
             places = listing((f"{ids[i]} at {markers[j]}" for i, j in gaps[:3]), 3)
@@ -111,9 +111,9 @@ class Genotypes(Frozen):
         """The inverse of G, blended or not."""
         n = len(G)
         if (rank := np.linalg.matrix_rank(G.astype(float), hermitian=True, rtol=1e-10)) < n:
+            own = self._given is None
             reasons = {
-                "centring on these animals' own allele frequencies makes its rows sum to zero": self._given
-                is None,
+                "centring on these animals' own allele frequencies makes its rows sum to zero": own,
                 "there are fewer markers than animals": len(self.markers) < n,
                 "some animals have the same genotypes": len(np.unique(self.copies, axis=0)) < n,
             }
@@ -127,7 +127,8 @@ class Genotypes(Frozen):
         return engine.solve(G, engine.numbers(np.eye(n, dtype=int)))
 
     def __repr__(self) -> str:
-        return f"Genotypes of {counted(len(self.ids), 'animal')} at {counted(len(self.markers), 'marker')}"
+        animals, markers = counted(len(self.ids), "animal"), counted(len(self.markers), "marker")
+        return f"Genotypes of {animals} at {markers}"
 
     def _repr_html_(self) -> str:
         first = pd.DataFrame(self.copies[:, :12], self.ids, self.markers[:12])
@@ -143,7 +144,8 @@ def _ids(table: Table) -> pd.Index:
                 for row in np.flatnonzero(codes < 0).tolist()
             ),
             *(
-                f"{table.where(np.flatnonzero(codes == k))}: {ids[k]!r} is genotyped twice. Keep one row."
+                f"{table.where(np.flatnonzero(codes == k))}: {ids[k]!r} is genotyped twice. "
+                "Keep one row."
                 for k in np.flatnonzero(np.bincount(codes[codes >= 0]) > 1).tolist()
             ),
         ]
@@ -186,6 +188,7 @@ def _checked(frequencies: object, markers: int) -> Values:
     numbers = all(isinstance(p, float | Fraction) and 0 < p < 1 for p in given.flat)
     if not numbers or given.shape not in [(), (markers,)]:
         raise BvlabError(
-            f"`frequencies` must be one number between 0 and 1, or {markers:,} of them: one a marker."
+            f"`frequencies` must be one number between 0 and 1, or one for each of the "
+            f"{markers:,} markers."
         )
     return np.broadcast_to(given, markers)

@@ -124,4 +124,4 @@ def generalised_inverse(information: Values) -> tuple[Values, Values]:
     values, vectors = np.linalg.eigh(information / np.outer(size, size))
     flat = values < INSEPARABLE
     steep = vectors[:, ~flat] / size[:, None]
-    return steep / values[~flat] @ steep.T, (abs(vectors[:, flat]) > 1e-3).any(axis=1)
+    return steep / values[~flat] @ steep.T, np.linalg.norm(vectors[:, flat], axis=1) > 1e-3
