@@ -1,4 +1,4 @@
-"""Exported pages, opened from disk. The fixtures fail a page that throws or asks for the network."""
+"""Exported pages, opened from disk. A page that throws or asks for the network fails."""
 
 import shutil
 

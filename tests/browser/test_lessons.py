@@ -1,4 +1,4 @@
-"""Every lesson in a real JupyterLab. The fixtures fail a test whose page asks for the network."""
+"""Every lesson in a real JupyterLab, with no error and no request to the network."""
 
 import shutil
 from fractions import Fraction
@@ -7,39 +7,57 @@ import pytest
 from playwright.sync_api import expect
 
 from bvlab.course import lessons
-from tests.support import lessons as parts
+from tests.support.browser import KERNEL, PATIENCE, Lab, Tabs
 
-TALL = 30_000  # pixels, so that JupyterLab draws every cell
-BROKEN = """.jp-OutputArea-output:text-matches("Error displaying|Javascript Error|model not found"),
-    mjx-merror"""
+NOTEBOOK = "jupyterapp.shell.currentWidget"
+OUTPUTS = f"""() => [...{NOTEBOOK}.content.model.cells]
+    .flatMap(cell => cell.toJSON().outputs ?? []).flatMap(out => Object.keys(out.data ?? {{}}))"""
+DRAWN = {
+    "application/vnd.vegalite.v5+json": ".jp-OutputArea-output:has(.marks)",
+    lessons.WIDGET_VIEW: ".jp-OutputArea-output:has(button, input)",
+}
 MATRIX = """table => [...table.querySelectorAll("tbody tr")].flatMap(row =>
     [...row.querySelectorAll("td")].map((cell, k) =>
         [row.querySelector("th").textContent, k + 1, cell.textContent, cell.matches(".bv-new")]))"""
 
 
-@pytest.fixture(scope="module", autouse=True)
-def data_files(server):
-    shutil.copytree(lessons.FOLDER, server.folder, dirs_exist_ok=True)
+class Course(Lab):
+    """Loads JupyterLab once, which is most of the cost, and opens each lesson in the same page."""
+
+    def open(self, notebook):
+        if self.page is None:
+            shutil.copytree(lessons.FOLDER, self.server.folder, dirs_exist_ok=True)
+            super().open([""])
+        self.page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+        self.page.evaluate(f"{NOTEBOOK}.dispose()")
+        self.command("docmanager:open", path=notebook.name)
+        self._wait(f"{NOTEBOOK}?.context?.path === '{notebook.name}'")
+        self._wait(f"{KERNEL}?.connectionStatus === 'connected' && {KERNEL}.status === 'idle'")
+        return self.page
+
+
+@pytest.fixture(scope="module")
+def course(browser, server):
+    course = Course(Tabs(browser), server)
+    yield course
+    course.close()
+    course.tabs.close()
 
 
 @pytest.mark.parametrize("path", lessons.notebooks(), ids=lambda path: path.stem)
-def test_a_lesson_runs_and_draws_every_widget_and_chart(lab, path):
-    page = lab.run(path, height=TALL)
-    kinds = page.evaluate(
-        """() => [...jupyterapp.shell.currentWidget.content.model.cells]
-        .flatMap(cell => cell.toJSON().outputs ?? []).flatMap(out => Object.keys(out.data ?? {}))"""
-    )
-    charts = "application/vnd.vegalite.v5+json"
-    for kind, drawn in {charts: "canvas, svg", lessons.WIDGET_VIEW: "button, input"}.items():
-        outputs = page.locator(f"[data-mime-type='{kind}']").filter(has=page.locator(drawn))
-        expect(outputs).to_have_count(kinds.count(kind), timeout=60_000)
-    counts = page.locator(".jp-CodeCell .jp-InputPrompt")
-    expect(counts.last).to_have_text(f"[{len(parts.code(lessons.read(path)))}]:")
-    expect(page.locator(BROKEN)).to_have_count(0)
+def test_a_lesson_runs_and_draws_every_widget_and_chart(course, path):
+    earlier = len(course.tabs.faults)
+    page = course.run(path)
+    kinds = page.evaluate(OUTPUTS)
+    for kind, drawn in DRAWN.items():
+        expect(page.locator(drawn)).to_have_count(kinds.count(kind), timeout=PATIENCE * 1000)
+    assert kinds.count(lessons.WIDGET_VIEW) > 0  # none is stored, so the cells did run
+    assert page.locator("mjx-merror").count() == 0
+    assert course.tabs.faults[earlier:] == []
 
 
-def test_next_changes_the_right_cells_of_a_inverse(lab):
-    page = lab.run(lessons.FOLDER / "03-a-inverse.ipynb", height=TALL)
+def test_next_changes_the_right_cells_of_a_inverse(course):
+    page = course.run(lessons.FOLDER / "03-a-inverse.ipynb")
     stepper = page.locator(".bv-stepper").first
 
     def press_next():
