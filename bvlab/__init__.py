@@ -1,13 +1,11 @@
 """Lessons, widgets and a small engine that show how breeding values are computed."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from bvlab import exercises, steps
 from bvlab.base import drawing
 from bvlab.base.errors import BvlabError
 from bvlab.base.report import quietly
-from bvlab.course.check import check
 from bvlab.files import (
     read_genotypes,
     read_model,
@@ -17,11 +15,17 @@ from bvlab.files import (
     write_table,
 )
 from bvlab.model import QTL, Constraint, Genetic, Genomic, Model, Random
-from bvlab.model.simulation import simulate
 from bvlab.pedigree import Pedigree
 from bvlab.pedigree.genotypes import Genotypes
-from bvlab.published import agrees, examples, printed
-from bvlab.steps.herd import draw
+
+if TYPE_CHECKING:
+    from bvlab import exercises, steps
+    from bvlab.course.check import check
+    from bvlab.model.simulation import simulate
+    from bvlab.published import agrees, examples, printed
+    from bvlab.steps.herd import draw
+    from bvlab.views import charts
+    from bvlab.views.explorer import explore
 
 __all__ = [
     "QTL",
@@ -34,10 +38,12 @@ __all__ = [
     "Pedigree",
     "Random",
     "agrees",
+    "charts",
     "check",
     "draw",
     "examples",
     "exercises",
+    "explore",
     "printed",
     "quietly",
     "read_genotypes",
@@ -50,17 +56,32 @@ __all__ = [
     "write_table",
 ]
 
+# What only teaching needs is loaded on first use, so that a script which solves a herd starts fast.
+_MODULES = {
+    "charts": "views.charts",
+    "examples": "published.examples",
+    "exercises": "exercises",
+    "steps": "steps",
+}
+_FUNCTIONS = {
+    "agrees": "published",
+    "check": "course.check",
+    "draw": "steps.herd",
+    "explore": "views.explorer",
+    "printed": "published",
+    "simulate": "model.simulation",
+}
+
 drawing.load_views_with(lambda: import_module("bvlab.views"))
 
 
 def __getattr__(name: str) -> Any:
-    """`charts` and `explore` load Altair and ipywidgets, so they wait until they are used."""
-    if name == "charts":
-        return import_module("bvlab.views.charts")
-    if name == "explore":
-        return import_module("bvlab.views.explorer").explore
+    if name in _MODULES:
+        return import_module(f"bvlab.{_MODULES[name]}")
+    if name in _FUNCTIONS:
+        return getattr(import_module(f"bvlab.{_FUNCTIONS[name]}"), name)
     raise AttributeError(f"module 'bvlab' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "charts", "explore"]
+    return __all__

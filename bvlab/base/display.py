@@ -1,7 +1,7 @@
 """What bvlab's values have in common: they do not change, and they show themselves briefly."""
 
 from html import escape
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -11,7 +11,16 @@ from bvlab.base.report import Report
 MOST_ROWS = 30
 
 
-class Frozen:
+class Public:
+    """A value that users meet. Tab completion leaves out what is only there for other layers."""
+
+    _internal: ClassVar[str] = ""  # names, with spaces between them
+
+    def __dir__(self) -> list[str]:
+        return [name for name in super().__dir__() if name not in self._internal.split()]
+
+
+class Frozen(Public):
     """A value whose attributes are set once, by its constructor."""
 
     def _set(self, **attributes: Any) -> None:

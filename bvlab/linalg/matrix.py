@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from bvlab.base.display import Public
 from bvlab.base.errors import BvlabError
 from bvlab.base.numbers import Number
 from bvlab.linalg import render
@@ -20,12 +21,14 @@ from bvlab.linalg.memory import check_fits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Matrix:
+class Matrix(Public):
     """Numbers with labelled rows and columns, in floats or in exact fractions.
 
     `matrix["3", "7"]` is one entry; lists of labels, or `:`, give a smaller matrix. Sums and
     products match rows and columns by label, and refuse labels that differ.
     """
+
+    _internal = "values column"
 
     values: Array
     rows: pd.Index

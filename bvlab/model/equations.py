@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from bvlab.base.display import Public
 from bvlab.base.errors import BvlabError, check_choice, counted
 from bvlab.linalg import render
 from bvlab.linalg.arrays import Array, Values, nonzeros, others, to_dense
@@ -23,11 +24,13 @@ MOST_SOLVED_DIRECTLY = 5000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Equations:
+class Equations(Public):
     """C θ = rhs, labelled by effect, trait and level.
 
     With one trait, both sides are multiplied by the residual variance, as in the textbooks.
     """
+
+    _internal = "stage coefficients right_hand_side"
 
     stage: Stage
     coefficients: Array

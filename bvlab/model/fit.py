@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bvlab.base.display import summary_html
+from bvlab.base.display import Public, summary_html
 from bvlab.base.errors import counted
 from bvlab.base.report import Note, Report
 from bvlab.linalg.arrays import Array, Values, others, to_dense
@@ -20,13 +20,15 @@ from bvlab.model.stage import Stage
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Public):
     """Every unknown's solution, whichever were taken out on the way.
 
     Tables by animal have a column for each genetic effect: `direct`, `maternal`, or with several
     traits `direct:weight` and so on. `fit["sex", "F"]` is one solution, and `fit["sex"]` a block.
     `convergence` is None unless the equations were solved by iteration.
     """
+
+    _internal = "stage coefficients estimates residuals"
 
     stage: Stage
     coefficients: Array

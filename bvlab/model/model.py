@@ -43,6 +43,8 @@ class Model(Frozen, Specification):
     Without `records` and `residual`, a model still gives its pedigree's matrices and A*.
     """
 
+    _internal = "table design by_trait class_columns"
+
     pedigree: Pedigree
     table: Table | None
     design: Design

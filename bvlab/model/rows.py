@@ -8,6 +8,7 @@ from operator import add
 import numpy as np
 import pandas as pd
 
+from bvlab.base.display import Public
 from bvlab.base.errors import BvlabError, counted
 from bvlab.base.report import Report
 from bvlab.linalg.arrays import Array, Positions, nonzeros, others, to_dense
@@ -23,12 +24,14 @@ from bvlab.pedigree.pedigree import Animals
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Rows:
+class Rows(Public):
     """Two kinds of row: y = Wθ + e for each record, and Hθ = φ for each random unknown.
 
     Var(e) = R and Var(φ) = Φ. With one trait both are relative to the residual variance, as in
     the textbooks, so R starts as I.
     """
+
+    _internal = "stage records priors genomic parts of"
 
     stage: Stage
     records: Weighted

@@ -28,6 +28,8 @@ class Genotypes(Frozen):
     these animals, unless one number for all markers, or one for each, is given.
     """
 
+    _internal = "table ids copies centred relationships invert"
+
     table: Table
     missing: tuple[str, ...]
     frequencies: Number | tuple[Number, ...] | None
