@@ -119,7 +119,7 @@ def _reading(options: Namespace) -> dict[str, Any]:
 
 def _model(options: Namespace) -> Model:
     model = read_model(options.model)
-    genotypes = model.genomic and model.genomic.genotypes.table
+    genotypes = model.genomic.genotypes.table if model.genomic else None
     tables = [model.pedigree.details.table, model.table, genotypes]
     _keep_apart(
         [options.model, *(table.source for table in tables if table is not None)], options.out
@@ -169,7 +169,7 @@ def _parser() -> ArgumentParser:
     add("directory", metavar="DIR", nargs="?", help="default: bvlab-lessons")
 
     add = command("solve", solve, "model").add_argument
-    add("--method", choices=METHODS, default="reduced", help="default: reduced, the fastest")
+    add("--method", choices=METHODS, help="default: the fastest")
     add("--engine", choices=["dense", "sparse"], help="default: the faster for the size")
     add("--accuracy", action="store_true", help="add the columns pev and accuracy")
 

@@ -1,5 +1,7 @@
 """Factorised symmetric matrices: solve with them, and read entries of their inverse."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import cached_property
 from typing import Protocol
@@ -7,11 +9,25 @@ from typing import Protocol
 import numpy as np
 from scipy import linalg, sparse
 
+from bvlab.base.errors import BvlabError
 from bvlab.base.progress import progress
-from bvlab.linalg import exact
+from bvlab.linalg import exact, panels
 from bvlab.linalg.arrays import Array, Positions, Values, pairs_within
 from bvlab.linalg.memory import check_fits
 from bvlab.linalg.ordering import Plan
+
+
+@contextmanager
+def positive_definite() -> Iterator[None]:
+    """Turn a pivot that rounding has pushed to zero or below into an error with a remedy."""
+    try:
+        yield
+    except np.linalg.LinAlgError:
+        raise BvlabError(
+            "The equations are too close to singular to solve in floating point. Look for "
+            "variances that differ by many powers of ten, a correlation near ±1, or covariates "
+            "that are nearly the same."
+        ) from None
 
 
 class Factor(Protocol):
@@ -25,6 +41,7 @@ class Factor(Protocol):
 class DenseFactor:
     """Cholesky's factor for floats, and Gaussian elimination for fractions."""
 
+    @positive_definite()
     def __init__(self, C: Values) -> None:
         self.C = C
         self.root = None if C.dtype == object else linalg.cho_factor(C)
@@ -41,10 +58,11 @@ class DenseFactor:
 class SparseFactor:
     """C = U′DU, by absorbing sparse equations pass by pass and factorising the dense core.
 
-    `values` holds U, with each absorbed row's pivot in place of its 1, and then the core's
-    Cholesky factor. One `plan` serves all the matrices whose pattern it covers.
+    `U` holds the absorbed rows without their diagonal of ones, `pivots` their D, and `root` the
+    core's Cholesky factor. One `plan` serves all the matrices whose pattern it covers.
     """
 
+    @positive_definite()
     def __init__(self, C: Array, plan: Plan) -> None:
         check_fits(
             (plan.core, plan.core),
@@ -54,7 +72,7 @@ class SparseFactor:
         )
         self.plan, self.starts = plan, plan.slots.indptr[:-1]
         self.row = np.repeat(np.arange(plan.absorbed), np.diff(plan.slots.indptr))
-        self.values = values = np.zeros(plan.slots.nnz + plan.core**2)
+        values = np.zeros(plan.size)
         cells = sparse.coo_array(C)
         upper = (cells.row <= cells.col) & (cells.data != 0)
         values[self._places(cells.row[upper], cells.col[upper])] = cells.data[upper]
@@ -70,12 +88,11 @@ class SparseFactor:
                 advance(1)
         U[self.starts] = 0
         self.U = sparse.csr_array((U, plan.slots.indices, plan.slots.indptr), plan.slots.shape)
-        self.root = linalg.cholesky(
-            self._core(values), lower=True, overwrite_a=True, check_finite=False
-        )
+        self.root = self._core(values)
+        panels.cholesky(self.root)
 
     def _core(self, values: Values) -> Values:
-        """The core inside a flat array, as the lower triangle that LAPACK works on in place."""
+        """The core inside a flat array, turned so that its lower triangle is the one in use."""
         return values[self.plan.slots.nnz :].reshape(self.plan.core, self.plan.core).T
 
     def _places(self, rows: Positions, columns: Positions) -> Positions:
@@ -108,10 +125,8 @@ class SparseFactor:
         For an absorbed k: Z[k, i] = −Σⱼ U[k, j] Z[j, i] and Z[k, k] = 1/D[k] − Σᵢ U[k, i] Z[k, i].
         """
         plan, U = self.plan, self.U.data
-        Z = np.zeros(len(self.values))
-        if plan.core:
-            self._core(Z)[:] = self.root
-            linalg.lapack.dpotri(self._core(Z), lower=1, overwrite_c=1)
+        Z = np.zeros(plan.size)
+        panels.invert(self.root, self._core(Z))
         with progress("Inverting", len(plan.passes), "passes") as advance:
             for number, (equations, span) in reversed(list(enumerate(plan.passes))):
                 for a, b, target in plan.updates(number):

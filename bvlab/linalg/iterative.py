@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from scipy import sparse
@@ -79,25 +80,32 @@ def gauss_seidel(C: Array, rhs: Values, together: Positions | Sequence[int] = ()
         yield x, residual
 
 
-def iterate(
-    C: Array, rhs: Values, rounds: Rounds, tolerance: float = TOLERANCE
-) -> tuple[Values, Convergence]:
+class NotConverged(BvlabError):
+    """The rounds ran out, or rounding error stopped them short."""
+
+
+def iterate(C: Array, rhs: Values, rounds: Rounds) -> tuple[Values, Convergence]:
     """Run the rounds until the residual is small, and refuse to return before it is."""
-    size = float(np.linalg.norm(rhs))
+    size, scaled = float(np.linalg.norm(rhs)), jacobi(C)
     if size == 0:
         return np.zeros(len(rhs)), Convergence((0.0,))
     residuals: list[float] = []
     with progress("Solving", unit="rounds") as advance:
-        for (x, residual), _ in zip(rounds, range(MOST_ROUNDS), strict=False):
+        for x, residual in islice(rounds, MOST_ROUNDS):
             residuals.append(float(np.linalg.norm(residual)) / size)
-            if residuals[-1] <= tolerance:
-                # A residual that is updated round by round drifts, so work out the true one.
-                residuals[-1] = float(np.linalg.norm(rhs - C @ x)) / size
-                if residuals[-1] <= tolerance:
+            if residuals[-1] <= TOLERANCE:
+                # A residual that is updated round by round drifts, so work out the true one. It
+                # must be small with the equations scaled alike too, whatever their units.
+                true = rhs - C @ x
+                updated, residuals[-1] = residuals[-1], float(np.linalg.norm(true)) / size
+                evenly = np.sqrt(true @ scaled(true) / (rhs @ scaled(rhs)))
+                if residuals[-1] <= TOLERANCE and evenly <= 10 * TOLERANCE:
                     return x, Convergence(tuple(residuals))
+                if updated < residuals[-1] / 1000:  # only rounding is left to remove
+                    break
             advance(1)
-    raise BvlabError(
+    raise NotConverged(
         f"The iteration did not converge: after {len(residuals):,} rounds the relative residual "
-        f"is {residuals[-1] if residuals else 1:.1e}, and {tolerance:.0e} is needed. Look for "
+        f"is {residuals[-1] if residuals else 1:.1e}, and {TOLERANCE:.0e} is needed. Look for "
         "nearly confounded effects or a correlation near ±1, or use solver='direct'."
     )

@@ -95,6 +95,11 @@ class Plan:
     def core(self) -> int:
         return len(self.rank) - self.absorbed
 
+    @property
+    def size(self) -> int:
+        """The length of the flat array."""
+        return int(self.slots.nnz) + self.core**2
+
     def locate(self, i: Positions, j: Positions) -> Positions:
         """The places of cells (i, j), renumbered and with i ≤ j, in the flat array."""
         places = (i.astype(np.int64) - self.absorbed) * self.core + j

@@ -1,6 +1,7 @@
 """The mixed-model equations, at any stage of absorption."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from bvlab.linalg import render
 from bvlab.linalg.arrays import Array, Values, nonzeros, others, to_dense
 from bvlab.linalg.elimination import absorb, recover
 from bvlab.linalg.engines import SPARSE, engine_of
-from bvlab.linalg.iterative import Convergence, conjugate_gradients, iterate
+from bvlab.linalg.iterative import Convergence, NotConverged, conjugate_gradients, iterate
 from bvlab.linalg.labels import Key
 from bvlab.linalg.matrix import Matrix
 from bvlab.model.confounding import zeroing
@@ -62,29 +63,37 @@ class Equations(Public):
         return Equations(stage.without(out, elimination), C, rhs)
 
     def solve(self, *, solver: str | None = None) -> Fit:
-        """Solutions for all of the model's unknowns. `solver` is "direct" or "iterative"."""
-        stage, C, rhs = self.stage, self.coefficients, self.right_hand_side
+        """Solutions for all of the model's unknowns. `solver` is "direct" or "iterative".
+
+        By default many equations are iterated on, and solved directly if that fails.
+        """
+        stage = self.stage
         if not len(stage.design.observations):
-            raise BvlabError(
-                "This model has no records. Give it `records` and `residual` to solve it."
-            )
-        if solver is None:
-            large = stage.engine is SPARSE and len(self) > MOST_SOLVED_DIRECTLY
-            solver = "iterative" if large else "direct"
-        check_choice("solver", solver, ["direct", "iterative"])
-        convergence: Convergence | None = None
-        if solver == "direct":
-            free, solution = others(stage.dependent, len(self)), stage.engine.zeros(len(self))
-            solution[free] = stage.engine.factor(C[free][:, free]).solve(rhs[free])
-        elif stage.engine.exact:
-            raise BvlabError(
-                "Iteration is never exact. Leave out exact=True, or solver='iterative'."
-            )
-        else:
-            solution, convergence = iterate(C, rhs, conjugate_gradients(C, rhs))
+            raise BvlabError("This model has no records. Give it `records` and `residual`.")
+        if solver is not None:
+            check_choice("solver", solver, ["direct", "iterative"])
+        found = self._iterate() if solver == "iterative" else None
+        if solver is None and stage.engine is SPARSE and len(self) > MOST_SOLVED_DIRECTLY:
+            with suppress(NotConverged):
+                found = self._iterate()
+        solution, convergence = found or (self._solve_directly(), None)
         estimates = stage.estimability.settle(recover(stage.eliminations, solution))
         zeroing(stage.estimability).announce()
-        return Fit(stage, C, estimates, convergence)
+        return Fit(stage, self.coefficients, estimates, convergence)
+
+    def _iterate(self) -> tuple[Values, Convergence]:
+        if self.stage.engine.exact:
+            raise BvlabError("Iteration is never exact. Leave out `exact` or `solver`.")
+        C, rhs = self.coefficients, self.right_hand_side
+        return iterate(C, rhs, conjugate_gradients(C, rhs))
+
+    def _solve_directly(self) -> Values:
+        engine, free = self.stage.engine, others(self.stage.dependent, len(self))
+        solution = engine.zeros(len(self))
+        solution[free] = engine.factor(self.coefficients[free][:, free]).solve(
+            self.right_hand_side[free]
+        )
+        return solution
 
     def solution(self) -> Matrix:
         """θ̂ for just the unknowns of these equations, as a column."""

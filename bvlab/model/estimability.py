@@ -123,5 +123,5 @@ class Estimability:
             change = change - N @ self.engine.solve(self.K @ N, self.K @ (fixed + change))
         solution = solution + self.carry(change)
         alone = [positions[0] for positions in self.design.constraints if len(positions) == 1]
-        solution[[*self.zeroed, *alone]] *= 0  # they are zero already, but for rounding
+        solution[[*self.zeroed, *alone]] = self.engine.zeros(1)  # as they are, but for rounding
         return solution

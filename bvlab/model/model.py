@@ -31,6 +31,7 @@ from bvlab.pedigree import Pedigree
 from bvlab.tables.table import Table
 
 METHODS = ("full", "absorbed", "reduced")
+MOST_IN_A_BLOCK = 10  # records of a non-parent, on average
 MOST_DENSE = 150  # equations; past this the sparse engine is the faster
 
 
@@ -170,7 +171,7 @@ class Model(Frozen, Specification):
     def solve(
         self,
         *,
-        method: str = "reduced",
+        method: str | None = None,
         engine: str | None = None,
         exact: bool = False,
         solver: str | None = None,
@@ -178,8 +179,9 @@ class Model(Frozen, Specification):
         """Solve the "full" equations, those with non-parents "absorbed", or the "reduced" ones.
 
         All three give the same answer for every animal. `engine` is "dense" or "sparse", and
-        `solver` is "direct" or "iterative"; by default each is the faster one for the size.
+        `solver` is "direct" or "iterative"; by default all three choices are the fastest.
         """
+        method = method or self._fastest_method()
         check_choice("method", method, METHODS)
         rows = self.rows(engine=engine, exact=exact)
         if method == "reduced":
@@ -187,6 +189,12 @@ class Model(Frozen, Specification):
         equations = rows.equations()
         del rows  # a large herd's rows are worth freeing before the solver starts
         return (equations.absorb() if method == "absorbed" else equations).solve(solver=solver)
+
+    def _fastest_method(self) -> str:
+        """The reduced model inverts a block of R for each non-parent, so those must be small."""
+        is_parent, animal = self.full_pedigree.lineage.is_parent, self.design.observations.animal
+        sizes = np.bincount(animal[~is_parent[animal]])
+        return "reduced" if sizes @ sizes <= MOST_IN_A_BLOCK * len(animal) else "absorbed"
 
     def marker_blup(self, *, exact: bool = False) -> MarkerFit:
         """Solve for an effect of each marker, in place of each animal's. Blending plays no part."""

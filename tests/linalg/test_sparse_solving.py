@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 import bvlab as bv
-from bvlab.linalg import arrays, iterative, ordering
+from bvlab.linalg import arrays, iterative, ordering, panels
 from bvlab.linalg.dependence import dependencies
 from bvlab.linalg.engines import EXACT, SPARSE
 
@@ -18,6 +18,7 @@ def many_passes(monkeypatch, request):
     if request.param == "in batches":
         monkeypatch.setattr(ordering, "MOST_PAIRS_KEPT", 0)
         monkeypatch.setattr(arrays, "PAIRS_AT_ONCE", 500)
+        monkeypatch.setattr(panels, "WIDTH", 7)
 
 
 def system(seed, n=150):
@@ -85,6 +86,26 @@ def test_iteration_reaches_the_direct_solution(rounds):
     assert convergence.residuals[-1] == pytest.approx(
         np.linalg.norm(rhs - C @ x) / np.linalg.norm(rhs)
     )
+
+
+def test_the_direct_solver_takes_over_from_a_failed_default(monkeypatch):
+    monkeypatch.setattr(iterative, "MOST_ROUNDS", 3)
+    monkeypatch.setattr("bvlab.model.equations.MOST_SOLVED_DIRECTLY", 0)
+    fit = bv.examples.notes_ch16().solve(engine="sparse")
+    assert fit.convergence is None
+    assert fit["direct", "15"] == pytest.approx(4.9514, abs=1e-4)
+
+
+def test_iteration_is_as_good_for_a_trait_in_small_units():
+    herd = bv.simulate(2, years=4)
+    records = herd.records.assign(tiny=lambda r: r["weight"][::-1].to_numpy() * 1e-6)
+    G0, R0 = np.diag([30, 30e-12]), np.diag([70, 70e-12])
+    model = herd.model(
+        records=records, traits=["weight", "tiny"], genetic=bv.Genetic(G0), residual=R0
+    )
+    alone = herd.model().solve(engine="dense").breeding_values["direct"]
+    together = model.solve(solver="iterative").breeding_values["direct:weight"]
+    assert together.tolist() == pytest.approx(alone.tolist(), abs=1e-4)
 
 
 def test_iteration_never_returns_unconverged(monkeypatch):
