@@ -34,6 +34,19 @@ def codes_among_numbers(table: Table, name: str, values: Values) -> Iterator[Not
             yield Note(f"{where}: {name} is {code:.0f}, which was used as data. {advice}", True)
 
 
+def far_values(table: Table, name: str, values: Values) -> Iterator[Note]:
+    """Values far outside the middle 80%: for normal data, 14 standard deviations from the mean."""
+    usable = ~np.isnan(values) & ~np.isin(values, _NINES)
+    if usable.sum() < 20:
+        return
+    low, high = np.quantile(values[usable], [0.1, 0.9])
+    far = usable & (np.maximum(low - values, values - high) > 5 * (high - low))
+    if high > low and (rows := np.flatnonzero(far)).size:
+        which = examples(rows, lambda row: f"{values[row]:.12g} ({table.where(row)})")
+        text = f"Most values of {name} lie between {low:.4g} and {high:.4g}, but not {which}."
+        yield Note(f"{text} Check for a lost decimal mark, or another unit.", warning=True)
+
+
 def decimal_commas(table: Table, name: str) -> Iterator[Note]:
     if not table.decimal:
         cells = table.frame[table.require(name)].iloc[:1000].tolist()

@@ -134,6 +134,7 @@ def _columns(
     notes: list[Note] = []
     for name, values in numbers.items():
         notes += checks.decimal_commas(table, name)
+        notes += checks.far_values(table, name, values)
         notes += checks.codes_among_numbers(table, name, values)
     for name, (_, texts) in levels.items():
         notes += checks.similar_levels(table, name, texts) if name != "animal" else ()

@@ -1,8 +1,6 @@
 """Small tables written as 'row / row', and herds saved in the many forms that users bring."""
 
 import io
-import os
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -46,9 +44,3 @@ def workbook(**sheets):
             sheet.append(row)
     book.save(file := io.BytesIO())
     return file.getvalue()
-
-
-def outside(*parts):
-    if not (folder := os.environ.get("BVLAB_OUTSIDE_DATA")):
-        pytest.skip("BVLAB_OUTSIDE_DATA does not name a folder of real data")
-    return Path(folder, *parts)
