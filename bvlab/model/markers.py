@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bvlab.base.display import summary_html
+from bvlab.base.display import Public, summary_html
 from bvlab.base.errors import counted
 from bvlab.base.report import Report
 from bvlab.model.fit import Fit
@@ -13,11 +13,13 @@ from bvlab.pedigree.genotypes import Genotypes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MarkerFit:
+class MarkerFit(Public):
     """`effects` has a row for each marker, `breeding_values` one for each genotyped animal.
 
     `solutions` lists every unknown, the fixed effects too.
     """
+
+    _internal = "of"
 
     effects: pd.DataFrame
     breeding_values: pd.DataFrame

@@ -143,17 +143,15 @@ class Model(Frozen, Specification):
 
     def family(self, animal: str | int, *, most: int = 12) -> "Model":
         """The same model on one animal's closest relatives alone, without any genotypes."""
-        relatives = (
-            self.pedigree if str(animal) in self.pedigree.lineage.ids else self.full_pedigree
-        )
-        family, records = relatives.family(animal, most=most), None
+        given = str(animal) in self.pedigree.lineage.ids
+        family = (self.pedigree if given else self.full_pedigree).family(animal, most=most)
+        records = None
         if self.table is not None:
             codes, ids = self.table.text("animal", self.missing)
             rows = np.flatnonzero(np.append(ids.isin(family.animals), False)[codes])
             if not np.isin(rows, self.design.observations.record).any():
                 raise BvlabError(f"The family of {animal!r} has no records. Choose another animal.")
-            lines = None if self.table.lines is None else self.table.lines[rows]
-            records = replace(self.table, frame=self.table.frame.iloc[rows], lines=lines)
+            records = self.table.take(rows)
         return self.replace(pedigree=family, records=records, constraint=(), genomic=None)
 
     def rows(self, *, engine: str | None = None, exact: bool = False) -> Rows:
@@ -202,9 +200,8 @@ class Model(Frozen, Specification):
             raise BvlabError("Marker BLUP needs genotypes. Give the model `genomic`.")
         engine, genotypes = choose_engine(None, exact, DENSE), self.genomic.genotypes
         design = build.design(self, self.design.observations, markers=(genotypes, engine))
-        return MarkerFit.of(
-            Rows.of(design, engine, genotypes.report).equations().solve(), genotypes
-        )
+        fit = Rows.of(design, engine, genotypes.report).equations().solve()
+        return MarkerFit.of(fit, genotypes)
 
     def H_inverse(self, *, exact: bool = False) -> Matrix:
         """The single-step inverse: A⁻¹, with G⁻¹ − A₂₂⁻¹ added among the genotyped animals."""
@@ -225,9 +222,8 @@ class Model(Frozen, Specification):
         likelihood = self._likelihood()
         if variances is None:
             return likelihood.of({})
-        return variances.apply(lambda row: likelihood.of(dict(row)), axis=1).rename(
-            "log_likelihood"
-        )
+        heights = [likelihood.of(dict(row)) for _, row in variances.iterrows()]
+        return pd.Series(heights, variances.index, name="log_likelihood")
 
     def _likelihood(self) -> Likelihood:
         if self.table is None:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from bvlab.base.display import summary_html
+from bvlab.base.display import Public, summary_html
 from bvlab.base.errors import BvlabError, counted, listing, refuse, suggestion
 from bvlab.base.report import Note, Report
 from bvlab.tables.cells import MISSING, SPOILED, codes_of, spell_all
@@ -32,13 +32,18 @@ def described(cases: Any, describe: Callable[[Any], str]) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Table:
+class Table(Public):
     """Cells as the user gave them: all text if they came from a file.
 
     `lines` holds each row's line in the file `source`. A DataFrame has neither, and its rows
     are counted from 1. `columns`, `decimal` and `missing` are the reading options of those names.
     `doubt_points` says that the file looks like one in which 1.234 could be a thousand and more.
     """
+
+    _internal = (
+        "source lines columns decimal missing doubt_points has_header of title place where noting "
+        "take assuming candidates find require text ids numbers"
+    )
 
     frame: pd.DataFrame
     source: str = ""
