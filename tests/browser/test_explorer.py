@@ -98,8 +98,8 @@ def test_edits_sliders_errors_and_undo(lab):
     screen.ranks_as(case)
 
     screen.root.get_by_role("slider").press("PageUp")
-    screen.says("heritability from 0.20 to 0.30")
-    case.genetic["covariance"], case.residual = [[33]], [[77]]
+    screen.says("heritability from 0.20 to 0.25")
+    case.genetic["covariance"], case.residual = [[27.5]], [[82.5]]
     screen.ranks_as(case)
 
     screen.press("Remove")
@@ -124,9 +124,9 @@ def test_edits_sliders_errors_and_undo(lab):
     screen.root.locator(".bv-herds select").select_option(index=2)
     screen.says("Van Vleck")
     screen.root.get_by_role("slider").last.press("PageDown")
-    screen.says("correlation from 0.25 to 0.05")
+    screen.says("correlation from 0.25 to 0.20")
     screen.tab("Model")
-    expect(screen.root.get_by_role("spinbutton", name="direct,maternal")).to_have_value("0.1")
+    expect(screen.root.get_by_role("spinbutton", name="direct,maternal")).to_have_value("0.4")
 
 
 def test_from_upload_to_download_and_odd_ids_stay_text(lab, tmp_path):

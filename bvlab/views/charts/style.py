@@ -58,10 +58,10 @@ def unchecked(draw: Function) -> Function:
 
 
 def chart_of(table: pd.DataFrame) -> alt.Chart:
-    """As alt.Chart(table), which would convert the table again for each layer made from it."""
+    """As alt.Chart(table), but quicker: Altair converts a table, and copies a list, for each layer."""
     rows = table.to_dict("records")
-    values = [{name: None if v != v else v for name, v in row.items()} for row in rows]
-    return alt.Chart({"values": values})
+    values = ({name: None if v != v else v for name, v in row.items()} for row in rows)
+    return alt.Chart({"values": tuple(values)})
 
 
 def tips(*fields: str) -> list[alt.Tooltip]:

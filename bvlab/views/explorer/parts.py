@@ -9,10 +9,12 @@ import ipywidgets as w
 from bvlab.views.charts import Chart
 from bvlab.views.explorer.session import Message
 
+NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
+
 
 def as_text(markup: str) -> str:
     """Markup in which a dollar sign is a dollar sign, and starts no mathematics."""
-    return f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'
+    return f'<div class="{NO_MATHEMATICS}">{markup}</div>'
 
 
 def hint(text: str) -> str:
@@ -29,7 +31,8 @@ def message_html(message: Message) -> str:
 
 def field(kind: Any, label: str, **options: Any) -> Any:
     """A control of this kind, with its label above it."""
-    words = escape(label).replace("$", "<span>$</span>")  # which keeps it from being typeset
+    spelled = escape(label).replace("$", "&#36;").replace("\\", "&#92;")
+    words = f'<span class="{NO_MATHEMATICS}">{spelled}</span>'
     return kind(description=words, description_allow_html=True, **options).add_class("bv-field")
 
 
