@@ -136,6 +136,8 @@ def test_from_upload_to_download_and_odd_ids_stay_text(lab, tmp_path):
     pedigree.to_csv(tmp_path / "tiere.csv", index=False, sep=";")
     records = pd.DataFrame(case.records).assign(weight=lambda r: r["weight"].map("1,{}".format))
     records.to_csv(tmp_path / "gewichte.txt", index=False, sep="\t")  # 1,292 is 1000 more than 292
+    with (tmp_path / "tiere.csv").open("a") as file:  # more than the server takes in one message
+        file.write((" " * 10_000 + "\n") * 1100)
     odd = "from tests.support.charts import hostile_model\nbv.explore(hostile_model(), tab='Herd')"
     lab.run(["import bvlab as bv\nbv.explore(tab='Upload')", odd], height=1700)
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import bvlab as bv
-from bvlab.views.explorer import matching, panes
+from bvlab.views.explorer import matching, results
 from bvlab.views.explorer.explorer import EXAMPLES, PANES
 from tests.support.cases import by_label
 from tests.support.charts import direct, notes_case
@@ -64,7 +64,7 @@ def test_an_unforeseen_error_is_shown_and_changes_nothing(monkeypatch):
     user.press("Remove")
     assert "ZeroDivisionError" in user.message
     assert user.explorer.model is model
-    monkeypatch.setattr(panes.Herd, "draw", lambda *_: {}["lost"])
+    monkeypatch.setattr(results.Herd, "draw", lambda *_: {}["lost"])
     assert "KeyError: 'lost'" in user.open("Herd")
 
 

@@ -32,7 +32,7 @@ from bvlab.views.charts.values import (
 )
 
 Z_95 = 1.96
-COLUMN = 64  # pixels
+COLUMN = 68  # pixels
 
 
 @unchecked

@@ -55,7 +55,7 @@ class AnimalForm:
     def __init__(self, session: Session) -> None:
         self.session, act = session, session.action
         self.menu = field(w.Dropdown, "animal")
-        self.search = field(w.Text, "find an id", continuous_update=False, placeholder="id, Enter")
+        self.search = field(w.Text, "find an id", continuous_update=False)
         self.name = field(w.Text, "new id")
         self.record = field(w.Dropdown, "record")
         self.fields: dict[str, Any] = {}

@@ -1,14 +1,12 @@
 """The tab that hands over the results and the model."""
 
 from functools import partial
-from importlib.resources import files
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-import anywidget
 import ipywidgets as w
 import pandas as pd
 
@@ -16,9 +14,11 @@ from bvlab.base.errors import BvlabError, listing
 from bvlab.files import dump_table, write_model
 from bvlab.model import Fit, Model
 from bvlab.views.charts.values import MOST_FOR_ACCURACY, ranked
-from bvlab.views.explorer.panes import Pane, effects_of
+from bvlab.views.explorer.pane import Pane
 from bvlab.views.explorer.parts import button, field, hint, row
+from bvlab.views.explorer.results import effects_of
 from bvlab.views.explorer.session import Message, Scene
+from bvlab.views.explorer.transfer import Sender
 
 
 def ranked_list(fit: Fit) -> pd.DataFrame:
@@ -45,15 +45,11 @@ def model_files(model: Model, name: str) -> dict[str, bytes]:
         return {path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())}
 
 
-class Courier(anywidget.AnyWidget):
-    _esm = files(__package__).joinpath("download.js").read_text("utf-8")
-
-
 class Download(Pane):
     title = "Download"
 
     def build(self) -> list[Any]:
-        act, self.courier = self.session.action, Courier()
+        act, self.sender = self.session.action, Sender()
         self.name = field(w.Text, "or save it beside the notebook, as", value="my-herd.toml")
         sections = {
             "Breeding values, ranked": [
@@ -71,7 +67,7 @@ class Download(Pane):
             ],
         }
         parts = [(w.HTML(f"<h4>{title}</h4>"), row(*own)) for title, own in sections.items()]
-        return [*(widget for pair in parts for widget in pair), self.courier]
+        return [*(widget for pair in parts for widget in pair), self.sender]
 
     def draw(self, scene: Scene) -> None:
         if scene.now.fit and not _quick(scene.now.fit):
@@ -81,7 +77,7 @@ class Download(Pane):
             )
 
     def _send(self, name: str, buffer: BytesIO) -> None:
-        self.courier.send({"name": name}, [buffer.getvalue()])
+        self.sender.download(name, buffer.getvalue())
         self.session.message = Message(f"Sent {name} to your browser's downloads.")
 
     def _table(self, stem: str, suffix: str) -> None:

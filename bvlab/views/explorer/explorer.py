@@ -1,6 +1,5 @@
 """The explorer as a whole: a herd to pick, the controls, a message and the tabs."""
 
-from importlib.resources import files
 from typing import Any
 
 import ipywidgets as w
@@ -11,15 +10,17 @@ from bvlab.model import Fit, Model
 from bvlab.published import examples
 from bvlab.views.explorer.controls import AnimalForm, Sliders
 from bvlab.views.explorer.download import Download
-from bvlab.views.explorer.panes import Charts, Explain, Herd, Matrices, Ranking, Steps
-from bvlab.views.explorer.parts import button, message_html, row
+from bvlab.views.explorer.parts import button, message_html, row, visible
+from bvlab.views.explorer.results import Charts, Explain, Herd, Ranking
 from bvlab.views.explorer.session import Scene, Session
+from bvlab.views.explorer.transfer import asset
 from bvlab.views.explorer.upload import Upload
-from bvlab.views.explorer.variances import Report
+from bvlab.views.explorer.variances import Variances
+from bvlab.views.explorer.workings import Matrices, Steps
 from bvlab.views.stepper.assets import read
 
-STYLES = files(__package__).joinpath("explorer.css").read_text("utf-8") + read("css/pedigree.css")
-PANES = (Ranking, Herd, Explain, Matrices, Steps, Charts, Report, Upload, Download)
+STYLES = asset("explorer.css") + read("css/pedigree.css")
+PANES = (Ranking, Herd, Explain, Matrices, Steps, Charts, Variances, Upload, Download)
 EXAMPLES = {
     "Notes, chapter 16: one trait": examples.notes_ch16,
     "Van Vleck 1990: maternal effects": examples.van_vleck_1990,
@@ -82,6 +83,8 @@ class Explorer(w.VBox):  # type: ignore[misc]
         self._draw()
 
     def _draw(self) -> None:
+        for controls in (self._sliders, self._form):  # they belong to the herd that is open
+            visible(controls.widget, self._session.tab != Upload.title)
         self._panes[self._session.tab].refresh()
 
     def _tell(self, *_: Any) -> None:

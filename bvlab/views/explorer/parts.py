@@ -43,12 +43,14 @@ def button(label: str, callback: Callable[..., None], *, main: bool = False) -> 
 
 
 def row(*children: Any) -> Any:
-    return w.HBox(children).add_class("bv-row")
+    return w.HBox(children).add_class("bv-strip")
 
 
 def replace_children(box: Any, children: Iterable[Any]) -> None:
     old, box.children = box.children, tuple(children)
     for child in old:
+        if isinstance(child, w.Box):
+            replace_children(child, ())
         child.close()
 
 

@@ -104,7 +104,8 @@ class Session(traitlets.HasTraits):
 
     def open(self, model: Model) -> None:
         state = State.of(model, f"opened {model.title or 'a model'}", edited=False)
-        self._push(state, state.animals[-1])
+        youngest = model.design.observations.animal.max(initial=-1)  # with a record, if any has one
+        self._push(state, model.full_pedigree.lineage.ids[youngest])
         self.message = Message(f"{model!r}.", tuple(map(str, state.report)))
 
     def edit(self, what: str, model: Model, *, animal: str | None = None) -> None:

@@ -19,14 +19,14 @@ def table_html(now: pd.DataFrame, before: pd.DataFrame | None, *, zero: str = "0
     old = cells if before is None else _texts(before.reindex(now.index, columns=now.columns), zero)
     changed = (cells != old) & ~((old == "") & (cells == zero))
     (row_blocks, rows), (blocks, columns) = split_labels(now.index), split_labels(now.columns)
-    ruled = [' class="bv-ruled"' * (j > 0 and b != blocks[j - 1]) for j, b in enumerate(blocks)]
+    ruled = [' class="bv-edge"' * (j > 0 and b != blocks[j - 1]) for j, b in enumerate(blocks)]
 
     corner = "<th></th>" * (1 + any(row_blocks))
     head = "".join(f"<th{r}>{escape(name)}</th>" for r, name in zip(ruled, columns, strict=True))
     head = f"<tr>{corner}{head}</tr>"
     if any(blocks):
         runs = [(escape(block), len(list(run))) for block, run in groupby(blocks)]
-        tops = "".join(f'<th class="bv-ruled" colspan="{n}">{block}</th>' for block, n in runs)
+        tops = "".join(f'<th class="bv-edge" colspan="{n}">{block}</th>' for block, n in runs)
         head = f"<tr>{corner}{tops}</tr>{head}"
     body = []
     for i, (block, name) in enumerate(zip(row_blocks, rows, strict=True)):
@@ -38,7 +38,7 @@ def table_html(now: pd.DataFrame, before: pd.DataFrame | None, *, zero: str = "0
             else f"<td{rule}>{text}</td>"
             for rule, text, was, new in zip(ruled, cells[i], old[i], changed[i], strict=True)
         )
-        rule = ' class="bv-ruled"' * starts
+        rule = ' class="bv-edge"' * starts
         body.append(f'<tr{rule}>{labels}<th scope="row">{escape(name)}</th>{numbers}</tr>')
     table = f'<div class="bv-table" tabindex="0"><table><thead>{head}</thead>'
     table += f"<tbody>{''.join(body)}</tbody></table></div>"

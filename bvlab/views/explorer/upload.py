@@ -9,12 +9,15 @@ import ipywidgets as w
 
 from bvlab.base.errors import BvlabError
 from bvlab.files import Reading, read_table
+from bvlab.tables.cells import MISSING
 from bvlab.tables.gather import gather
 from bvlab.tables.table import Table
 from bvlab.views.explorer import matching
-from bvlab.views.explorer.panes import Pane, Ranking
+from bvlab.views.explorer.pane import Pane
 from bvlab.views.explorer.parts import button, field, hint, replace_children, row, visible
+from bvlab.views.explorer.results import Ranking
 from bvlab.views.explorer.session import Message, Scene, Session
+from bvlab.views.explorer.transfer import Picker
 
 MOST_COLUMNS = 100
 UNUSED = "–"
@@ -30,10 +33,8 @@ class Source:
         self.session, self.roles, self.changed = session, roles, changed
         self.file: tuple[str, bytes | None] | None = None
         self.menus: list[tuple[str, Any]] = []
-        self.upload = w.FileUpload(description=f"Upload {title.lower()}")
-        self.path = field(
-            w.Text, f"or the name of the {title.lower()} file", continuous_update=False
-        )
+        self.upload = Picker(f"Upload {title}…", session, self._uploaded)
+        self.path = field(w.Text, f"or the name of the {title} file", continuous_update=False)
         self.path.placeholder = "in the notebook's folder"
         self.about, self.columns = w.HTML(), row().add_class("bv-columns")
         self.options = {
@@ -48,16 +49,23 @@ class Source:
         self.more = w.ToggleButton(description="Reading options")
         boxes = row(*self.options.values()).add_class("bv-options-of-file")
         w.dlink((self.more, "value"), (boxes.layout, "display"), lambda on: None if on else "none")
-        self.upload.observe(session.action(self._uploaded), "value")
         self.path.observe(session.action(self._named), "value")
-        top = row(self.upload, self.path.add_class("bv-inline"), self.more.add_class("bv-buttons"))
-        self.widget = w.VBox([top, boxes, self.about, self.columns]).add_class("bv-source")
+        forget = button("Clear", session.action(self._forget))
+        buttons = row(forget, self.more).add_class("bv-buttons")
+        top = row(self.upload, self.path.add_class("bv-inline"), buttons)
+        self.widget = w.VBox([top, boxes, self.about, self.columns]).add_class("bv-file")
 
-    def _uploaded(self) -> None:
-        for file in self.upload.value:
-            self.file = file["name"], bytes(file["content"])
-            with self.session.following():
-                self.path.value = ""
+    def _uploaded(self, name: str, content: bytes) -> None:
+        self.file = name, content
+        with self.session.following():
+            self.path.value = ""
+        self.changed()
+
+    def _forget(self) -> None:
+        self.file = None
+        with self.session.following():
+            for box in (self.path, *self.options.values()):
+                box.value = type(box.value)()
         self.changed()
 
     def _named(self) -> None:
@@ -83,7 +91,7 @@ class Source:
         return read_table(self.file[0], data=self.file[1], **self.reading())
 
     def offer(self, table: Table | None, about: str = "") -> None:
-        """A menu of roles for each column, over its first cells. Choices outlast a rereading."""
+        """A menu of roles for each column, over some of its values. Choices outlast a rereading."""
         headers = [] if table is None else list(table.frame.columns[:MOST_COLUMNS])
         same = headers == [header for header, _ in self.menus]
         chosen = self.chosen if same or table is None else matching.guessed(table, self.roles)
@@ -94,8 +102,10 @@ class Source:
         cards = []
         if table is not None:
             for k, (_, menu) in enumerate(self.menus):
-                cells = ", ".join(cell or "(empty)" for cell in table.frame.iloc[:3, k].fillna(""))
-                cards.append(w.VBox([menu, w.HTML(hint(cells))]))
+                cells = [
+                    c for c in table.frame.iloc[:1000, k].dropna().unique() if c not in MISSING
+                ]
+                cards.append(w.VBox([menu, w.HTML(hint(", ".join(cells[:4]) or "(empty)"))]))
             cut = f" The first {MOST_COLUMNS} are offered." * (table.frame.shape[1] > MOST_COLUMNS)
             about = f"{about}{table!r}. Say what each column is.{cut}"
         self.about.value = hint(about) if about else ""
@@ -111,8 +121,8 @@ class Upload(Pane):
 
     def build(self) -> list[Any]:
         reread = partial(self._asking, self._read)
-        self.pedigree = Source(self.session, "Pedigree", matching.PEDIGREE_ROLES, reread)
-        self.records = Source(self.session, "Records", matching.RECORD_ROLES, reread)
+        self.pedigree = Source(self.session, "pedigree", matching.PEDIGREE_ROLES, reread)
+        self.records = Source(self.session, "records", matching.RECORD_ROLES, reread)
         self.heritability = field(w.FloatText, "heritability", value=0.3, step=0.05)
         self.groups = field(w.Dropdown, "genetic groups", options=matching.GROUPS)
         self.maternal = w.Checkbox(description="maternal effect", indent=False)
@@ -121,13 +131,12 @@ class Upload(Pane):
         settings = self.heritability.add_class("bv-narrow"), self.groups, self.maternal
         self.settings = row(*settings, self.permanent, solve.add_class("bv-buttons"))
         visible(self.settings, False)
-        sources = w.VBox([self.pedigree.widget, self.records.widget]).add_class("bv-sources")
+        sources = w.VBox([self.pedigree.widget, self.records.widget]).add_class("bv-files")
         return [sources, self.settings]
 
     def draw(self, scene: Scene) -> None:
         self.note.value = hint(
-            "CSV, text or xlsx. If one file holds pedigree and records, upload it as the pedigree. "
-            "A file over 10 MB must be given by name."
+            "CSV, text or xlsx. If one file holds pedigree and records, upload it as the pedigree."
         )
 
     def _asking(self, act: Callable[[], None]) -> None:
@@ -158,7 +167,8 @@ class Upload(Pane):
                 source.offer(table)
 
         gather(partial(read, source) for source in (self.pedigree, self.records))
-        self.session.message = Message("Say what each column is, then press Solve.")
+        ready = "Say what each column is, then press Solve."
+        self.session.message = Message(ready if self.pedigree.file else "Now upload a pedigree.")
 
     def _solve(self) -> None:
         table, groups = self.pedigree.read(), self.groups.value

@@ -6,7 +6,7 @@ import ipywidgets as w
 import pandas as pd
 
 from bvlab.base.errors import BvlabError, listing
-from bvlab.views.explorer.panes import Pane
+from bvlab.views.explorer.pane import Pane
 from bvlab.views.explorer.parts import (
     as_text,
     button,
@@ -22,7 +22,7 @@ from bvlab.views.explorer.tables import table_html
 MOST_SOLUTIONS = 200
 
 
-class Report(Pane):
+class Variances(Pane):
     title = "Model"
 
     def build(self) -> list[Any]:
