@@ -37,7 +37,7 @@ def model():
 
 
 def measure():
-    """Each view's name, and the kernel's median milliseconds from Apply until it is redrawn.
+    """Each view's name, and the kernel's median milliseconds of CPU from Apply to redrawn.
 
     Each edit changes a sire, so that nothing worked out for the last pedigree can be used again.
     """
@@ -47,9 +47,9 @@ def measure():
             times = []
             for k in range(EDITS):
                 user.type(sire=_sire(k, user.find(w.Text, "sire").value))
-                start = time.perf_counter()
+                start = time.process_time()
                 user.press("Apply")
-                times.append(1000 * (time.perf_counter() - start))
+                times.append(1000 * (time.process_time() - start))
                 assert user.message.startswith("You changed"), user.message
             yield f"{tab}: {choice}" if choice else tab, median(times)
 
