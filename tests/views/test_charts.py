@@ -167,3 +167,10 @@ def test_show_is_the_same_whatever_ran_before_and_leaves_altair_alone():
 def test_what_cannot_be_drawn_is_refused_with_a_remedy(model, draw, message):
     with pytest.raises(bv.BvlabError, match=message):
         draw(model)
+
+
+def test_show_takes_a_layer_with_no_data_and_a_column_named_like_a_parameter():
+    dots = alt.Chart(pd.DataFrame({"param_1": [1.0]})).mark_point().encode(y="param_1:Q")
+    spec = bv.charts.show(dots + alt.Chart().mark_rule().encode(y=alt.datum(0.2))).spec
+    assert spec["layer"][0]["encoding"]["y"]["field"] == "param_1"
+    assert {layer["data"]["name"] for layer in spec["layer"]} == set(spec["datasets"])

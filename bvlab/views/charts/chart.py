@@ -14,6 +14,7 @@ from typing import Any
 import altair as alt
 from altair.utils import update_nested
 
+from bvlab.base.display import Public
 from bvlab.base.errors import BvlabError
 from bvlab.views.charts.style import CONFIG
 
@@ -22,33 +23,32 @@ SCHEMA = "https://vega.github.io/schema/vega-lite/v5.json"  # a name; nothing fe
 EMBEDDING = {"renderer": "svg", "actions": False}  # the hidden actions open an online editor
 MOST_ROWS = 20_000
 DIGITS = 6
-_AUTOMATIC_NAME = re.compile(
-    r"\b(data-[0-9a-f]{32}|(?:param|view)_(?:[0-9a-f]{16}(?:_\d+)*|\d+))\b"
-)
+# Altair names things by the order in which cells ran, or by a hash of unrounded data.
+_AUTOMATIC_NAME = re.compile(r'"name": "((?:data-|param_|view_)[0-9a-f]+)[_"]')
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Chart:
+class Chart(Public):
     """`spec` is the Vega-Lite that a notebook draws. `altair` is the chart it was made from."""
 
     altair: Any
     spec: dict[str, Any]
+    _internal = "of"
 
     @classmethod
     def of(cls, chart: Any, *, validate: bool = False) -> "Chart":
         with alt.theme.enable("none"), alt.data_transformers.enable("default", max_rows=MOST_ROWS):
             spec = chart.to_dict(validate=validate)
-        datasets = spec.pop("datasets", {})
-        names: dict[str, str] = {}
-
-        def renamed(found: re.Match[str]) -> str:
-            """Altair numbers things by the order in which cells ran, or by unrounded data."""
-            return names.setdefault(found[0], f"{found[0][:4]}{len(names) + 1}")
-
-        spec = json.loads(_AUTOMATIC_NAME.sub(renamed, json.dumps(spec, default=float)))
-        columns = {name for rows in datasets.values() for row in rows[:1] for name in row}
-        _escape_fields(spec, columns)
-        spec["datasets"] = {names[name]: _rounded(rows) for name, rows in datasets.items()}
+        datasets, text = spec.pop("datasets", {}), json.dumps(spec, default=float)
+        automatic = dict.fromkeys(_AUTOMATIC_NAME.findall(text))
+        names = {name: f"{name[:4]}{k}" for k, name in enumerate(automatic, 1)}
+        for old, new in names.items():
+            text = re.sub(rf"\b{old}(?![0-9a-f])", new, text)
+        spec = json.loads(text)
+        tables = {name: rows for name, rows in datasets.items() if _is_table(rows)}
+        _escape_fields(spec, {column for rows in tables.values() for column in rows[0]})
+        datasets |= {name: _rounded(rows) for name, rows in tables.items()}
+        spec["datasets"] = {names.get(name, name): rows for name, rows in datasets.items()}
         defaults = {"config": CONFIG, "usermeta": {"embedOptions": EMBEDDING}}
         return cls(chart, {**update_nested(defaults, spec, copy=True), "$schema": SCHEMA})
 
@@ -58,7 +58,8 @@ class Chart:
         return f"Chart: {text}" if text else "Chart"
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        return {MIME: self.spec, "text/plain": repr(self)}
+        """A notebook that is not yet trusted shows only the text."""
+        return {MIME: self.spec, "text/plain": f"{self!r} (run this cell to draw it)"}
 
 
 def show(chart: alt.TopLevelMixin) -> Chart:
@@ -74,12 +75,17 @@ def show(chart: alt.TopLevelMixin) -> Chart:
         ) from None
 
 
+def _is_table(rows: Any) -> bool:
+    return isinstance(rows, list | tuple) and {*map(type, rows)} == {dict}
+
+
 def _rounded(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The data without its last digits, which differ between computers."""
     rows = [dict(row) for row in rows]
-    for name in rows[0] if rows else ():
+    for name in rows[0]:
         numeric = [row for row in rows if isinstance(row.get(name), float | Fraction)]
-        noise = 1e-13 * max((abs(row[name]) for row in numeric), default=0)
+        numeric = [row for row in numeric if math.isfinite(row[name])]
+        noise = 1e-11 * max((abs(row[name]) for row in numeric), default=0)
         for row in numeric:
             value = float(row[name])
             if abs(value) <= noise:

@@ -73,7 +73,7 @@ def breeding_values(
     columns = [name for name in ("estimate", "change", "places", "accuracy") if name in table]
     layers = [zero_line()]
     if "low" in table:
-        line = rows.mark_rule(color=BLUE, opacity=0.5, strokeWidth=2, aria=False)
+        line = rows.mark_rule(color=BLUE, opacity=0.65, strokeWidth=2, aria=False)
         layers.append(line.encode(x=alt.X("low:Q"), x2=alt.X2("high:Q")))
     if "before" in table:
         layers.append(

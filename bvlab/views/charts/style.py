@@ -58,7 +58,7 @@ def unchecked(draw: Function) -> Function:
 
 
 def chart_of(table: pd.DataFrame) -> alt.Chart:
-    """As alt.Chart(table), but quicker: Altair converts a table, and copies a list, for each layer."""
+    """As alt.Chart(table), but quicker: Altair redoes a table or a list for each layer."""
     rows = table.to_dict("records")
     values = ({name: None if v != v else v for name, v in row.items()} for row in rows)
     return alt.Chart({"values": tuple(values)})

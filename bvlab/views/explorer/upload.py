@@ -21,6 +21,7 @@ from bvlab.views.explorer.transfer import Picker
 
 MOST_COLUMNS = 100
 UNUSED = "–"
+SEE_ABOVE = hint("⚠ See the message above the tabs.")
 OPTIONS = [option for option in fields(Reading) if option.name != "columns"]
 
 
@@ -129,10 +130,13 @@ class Upload(Pane):
         self.permanent = w.Checkbox(description="permanent environment", indent=False)
         solve = button("Solve", self.session.action(partial(self._asking, self._solve)), main=True)
         settings = self.heritability.add_class("bv-narrow"), self.groups, self.maternal
-        self.settings = row(*settings, self.permanent, solve.add_class("bv-buttons"))
+        outcome = w.HTML()  # many columns push the message itself out of sight
+        w.dlink(
+            (self.session, "message"), (outcome, "value"), lambda said: SEE_ABOVE * said.problem
+        )
+        self.settings = row(*settings, self.permanent, row(outcome, solve).add_class("bv-buttons"))
         visible(self.settings, False)
-        sources = w.VBox([self.pedigree.widget, self.records.widget]).add_class("bv-files")
-        return [sources, self.settings]
+        return [self.pedigree.widget, self.records.widget, self.settings.add_class("bv-file")]
 
     def draw(self, scene: Scene) -> None:
         self.note.value = hint(
@@ -160,8 +164,7 @@ class Upload(Pane):
                 raise
             finally:
                 visible(self.settings, self.pedigree.file)
-            shared = source is self.records and table is None and self.pedigree.menus
-            if shared:
+            if source is self.records and table is None and self.pedigree.menus:
                 source.offer(self.pedigree.read(), "Records from the same file: ")
             else:
                 source.offer(table)
