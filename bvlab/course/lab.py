@@ -7,6 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from jupyterlab.labapp import LabApp
+from nbformat.sign import NotebookNotary
 
 from bvlab.base.errors import BvlabError, counted, listing
 from bvlab.base.report import Note, Report
@@ -21,6 +22,7 @@ def lab(directory: str | Path | None = None, jupyter_options: Sequence[str] = ()
     """Copy the lessons to `directory`, and serve it until JupyterLab is shut down."""
     directory = Path(directory or DEFAULT_DIRECTORY).resolve()
     copy_lessons(directory).announce()
+    _trust_lessons()
     configured = [os.environ.get("JUPYTER_CONFIG_PATH", ""), str(SETTINGS)]
     os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, configured))
     first = f"/lab/tree/{lessons.notebooks()[0].name}"
@@ -57,6 +59,13 @@ def copy_lessons(directory: Path, source: Path = lessons.FOLDER) -> Report:
             "For a fresh copy of one, rename it and run this again."
         )
     return Report(map(Note, notes))
+
+
+def _trust_lessons() -> None:
+    """As `jupyter trust` does, so that an exact copy shows its charts before it is run."""
+    notary = NotebookNotary()
+    for original in lessons.notebooks():
+        notary.sign(lessons.read(original))  # type: ignore[no-untyped-call]
 
 
 def _hash(path: Path) -> str:

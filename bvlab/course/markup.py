@@ -16,12 +16,18 @@ from pygments.lexers import PythonLexer
 CODE_STYLES: str = HtmlFormatter().get_style_defs("pre")
 _TEX = re.compile(r"<[^>]*>|\$\$([^$]+)\$\$|\$([^$<]+)\$")
 
+# Brackets stretch only where a mathematical font is installed, so the style sheet draws them.
+_BRACKETED = re.compile(
+    r"<mo[^>]*>&#x0005B;</mo><mtable((?:(?!<mtable).)*?</mtable>)<mo[^>]*>&#x0005D;</mo>"
+)
+
 
 def mathml(tex: str, *, block: bool = False) -> str:
     # The converter does not know `aligned`, which is an array of two columns.
     tex = tex.replace(r"\begin{aligned}", r"\begin{array}{rl}")
     tex = tex.replace(r"\end{aligned}", r"\end{array}")
-    return str(convert(tex, display="block" if block else "inline"))
+    converted = convert(tex, display="block" if block else "inline")
+    return _BRACKETED.sub(r'<mtable class="bracketed"\1', converted)
 
 
 def python_html(code: str) -> str:

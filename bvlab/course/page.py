@@ -13,8 +13,8 @@ from bvlab.course.markup import markdown_html, python_html, typeset
 
 WIDGET_STATE = "application/vnd.jupyter.widget-state+json"
 NEEDS_KERNEL = (
-    '<p class="still">This is a still copy. Its controls need Python, '
-    "so open the lesson with <code>bvlab lab</code> to use them.</p>"
+    '<p class="still">This is a still copy. Running it needs Python, '
+    "so open the lesson with <code>bvlab lab</code>.</p>"
 )
 
 

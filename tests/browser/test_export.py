@@ -34,8 +34,7 @@ def test_a_lesson_has_a_working_stepper_a_chart_and_mathematics(site, open_page)
     stepper.get_by_role("button", name="Next").click()
     expect(stepper.locator("td.bv-new").filter(has_text="292")).to_have_count(2)
     expect(page.locator(".chart svg")).to_contain_text("sex left out")
-    equations = page.locator("math[display=block]").filter(has=page.locator("mtable")).first
-    assert equations.bounding_box()["height"] > 40
+    assert page.locator("math mtable.bracketed").first.bounding_box()["height"] > 35  # two rows
     assert "$" not in page.locator("main").inner_text()
     solution = page.locator("details").first
     solution.locator("summary").click()
@@ -48,6 +47,6 @@ def test_ids_stay_text_and_a_part_that_needs_python_says_so(site, open_page):
     expect(page.locator(".output").first).to_contain_text("$a$")
     expect(page.locator(".bv-stepper").get_by_role("grid")).to_contain_text("</script>")
     expect(page.locator(".still")).to_have_count(1)
-    expect(page.locator(".output").last).to_contain_text("need Python")
+    expect(page.locator(".output").last).to_contain_text("needs Python")
     page.get_by_role("link", name="All lessons").first.click()
     expect(page.locator(".contents a")).to_have_count(2)

@@ -29,6 +29,12 @@ def test_an_output_is_typeset_unless_it_holds_users_text():
     assert "$a$" in typeset('<p class="mathjax_ignore">$a$</p>')
 
 
+def test_a_matrix_keeps_its_entries_inside_drawn_brackets():
+    html = markdown_html(r"$\begin{bmatrix} 7 \end{bmatrix} [x] \begin{bmatrix} 8 \end{bmatrix}$")
+    assert re.findall(r'<mtable class="bracketed".*?<mn>(\d)', html) == ["7", "8"]
+    assert re.sub(r"<[^>]*>", "", html).strip() == "7[x]8"
+
+
 def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(export, "find_spec", lambda module: module != "vl_convert")
     with pytest.raises(BvlabError, match=r"pip install vl-convert-python$"):
