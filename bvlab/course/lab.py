@@ -63,7 +63,7 @@ def copy_lessons(directory: Path, source: Path = lessons.FOLDER) -> Report:
 
 def _trust_lessons() -> None:
     """As `jupyter trust` does, so that an exact copy shows its charts before it is run."""
-    notary = NotebookNotary()
+    notary = NotebookNotary()  # type: ignore[no-untyped-call]
     for original in lessons.notebooks():
         notary.sign(lessons.read(original))  # type: ignore[no-untyped-call]
 
