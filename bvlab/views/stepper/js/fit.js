@@ -4,10 +4,16 @@
 const SMALLEST_TYPE = 11;
 const SMALLEST_DRAWING = 0.6;
 
-function fit({ body, side, herd, matrices, hasCurve, filling }) {
-  const unit = parseFloat(getComputedStyle(body).fontSize);
-  const width = body.clientWidth - 1.5 * unit * matrices.length;
-  const height = filling ? body.clientHeight : clamp(innerHeight - 27 * unit, 20 * unit, 42 * unit);
+const roomIn = (body) => ({
+  unit: parseFloat(getComputedStyle(body).fontSize),
+  width: body.clientWidth,
+  height: body.clientHeight,
+});
+
+function fit({ room, side, herd, matrices, hasCurve, filling }) {
+  const { unit } = room;
+  const width = room.width - 1.5 * unit * matrices.length;
+  const height = filling ? room.height : clamp(innerHeight - 27 * unit, 20 * unit, 42 * unit);
   const needed = sum(matrices.map((matrix) => matrix.width));
   const tallest = Math.max(...matrices.map((matrix) => matrix.height));
 

@@ -53,7 +53,7 @@ class Stepper {
     host.append(this.root);
     this.load();
     this.watcher = new ResizeObserver(() => {
-      if (this.fills || this.body.clientWidth !== this.width)
+      if (this.fills || this.body.clientWidth !== this.room.width)
         requestAnimationFrame(() => this.resized());
     });
     this.watcher.observe(this.body);
@@ -232,15 +232,16 @@ class Stepper {
 
   // The body only ever grows from step to step, so that what is under it stays still.
   fit() {
-    const { body, side, herd, shown: matrices, fills: filling } = this;
-    this.width = body.clientWidth;
-    if (!this.width) return;
+    const { body, room, side, herd, shown: matrices, fills: filling } = this;
+    if (!room.width) return;
     const hasCurve = this.story.distances.length > 0;
-    this.height = Math.max(this.height, fit({ body, side, herd, matrices, hasCurve, filling }));
+    this.height = Math.max(this.height, fit({ room, side, herd, matrices, hasCurve, filling }));
     body.style.height = filling ? "" : `${this.height}px`;
   }
 
+  // The room is measured only here: doing so in a step would lay a large table out twice.
   forgetSizes() {
+    this.room = roomIn(this.body);
     this.height = 0;
     this.words.style.minHeight = "";
   }
