@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from bvlab.base.display import Public
 from bvlab.base.drawing import Drawn
 from bvlab.base.errors import counted, listing
 from bvlab.base.numbers import decimal_text
@@ -40,11 +41,13 @@ class Member:
 
 
 @dataclass(frozen=True, repr=False)
-class Herd(Drawn):
+class Herd(Drawn, Public):
     """Animals, parents first. `tags` says what a member's `groups` are."""
 
     members: tuple[Member, ...]
     tags: str
+
+    _internal = "members tags"
 
     def __repr__(self) -> str:
         return f"Drawing of {counted(len(self.members), 'animal')}"

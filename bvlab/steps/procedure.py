@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from bvlab.base.display import Public
 from bvlab.base.drawing import Drawn, view_of
 from bvlab.base.errors import check_choice, counted
 from bvlab.files import write_text
@@ -88,7 +89,7 @@ class Step:
 
 
 @dataclass(frozen=True, repr=False)
-class Procedure(Drawn):
+class Procedure(Drawn, Public):
     """The steps of a calculation. A notebook shows it as a stepper.
 
     Step 0 sets the scene. `fractions` says how numbers are shown at first, and `distances` how
@@ -101,6 +102,8 @@ class Procedure(Drawn):
     steps: tuple[Step, ...]
     fractions: bool = True
     distances: tuple[float, ...] = ()
+
+    _internal = "title herd panels steps fractions distances"
 
     def to_pandas(self, panel: str | None = None, *, step: int = -1) -> pd.DataFrame:
         """A matrix as it stands after a step: by default the last one shown, at the end."""
