@@ -55,21 +55,31 @@ def measure():
 
 
 def in_browser():
-    """The same from click to paint in JupyterLab, for a chart and for a table."""
+    """From click to paint in JupyterLab, and the page's own CPU in that: a chart, and a table."""
     with chromium() as browser, TemporaryDirectory() as home, jupyterlab(Path(home)) as server:
         lab = Lab(Tabs(browser), server)
         page = lab.run(["from benchmarks.explorer import bv, model\nbv.explore(model())"])
         root = page.locator(".bv-explorer")
         sire = root.get_by_role("textbox", name="sire", exact=True)
+        meter = page.context.new_cdp_session(page)
+        meter.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def busy():
+            metrics = meter.send("Performance.getMetrics")["metrics"]
+            return next(1000 * m["value"] for m in metrics if m["name"] == "TaskDuration")
+
         for tab, selector in DRAWN.items():
             root.get_by_role("tab", name=tab).click()
             root.locator(selector).first.wait_for()
-            times = []
+            times, work = [], []
             for k in range(EDITS):
                 sire.fill(_sire(k, sire.input_value()))
                 page.wait_for_timeout(500)
+                start = busy()
                 times.append(root.evaluate(PAINT, selector))
+                work.append(busy() - start)
             yield f"{tab}, click to paint", median(times)
+            yield f"{tab}, the page's CPU", median(work)
         lab.close()
 
 

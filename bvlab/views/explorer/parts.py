@@ -10,6 +10,9 @@ from bvlab.views.charts import Chart
 from bvlab.views.explorer.session import Message
 
 NO_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
+ONE_PIXEL = (
+    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAAC0lEQVR4nGNgAAIAAAUAAXpeqz8AAAAASUVORK5CYII="
+)
 
 
 def as_text(markup: str) -> str:
@@ -69,7 +72,9 @@ def visible(widget: Any, shown: object) -> None:
 
 
 def put_chart(output: Any, chart: Chart) -> None:
-    """Assigning is quicker than displaying, and works whichever cell ran last."""
-    output.outputs = (
-        {"output_type": "display_data", "data": chart._repr_mimebundle_(), "metadata": {}},
-    )
+    """Assigning is quicker than displaying, and works whichever cell ran last.
+
+    Given no picture, JupyterLab takes the time to make one and then draws the chart again.
+    """
+    data = chart._repr_mimebundle_() | {"image/png": ONE_PIXEL}
+    output.outputs = ({"output_type": "display_data", "data": data, "metadata": {}},)
