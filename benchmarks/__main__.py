@@ -70,7 +70,8 @@ def files(options):
             yield (
                 f"`bvlab solve`, {n:,} animals",
                 f"{share} of the plain script's time; 1.8 GB",
-                f"{ours:.1f} s and {memory:.2f} GB against {plain:.1f} s and {its:.2f} GB: {ours / plain:.2f}",
+                f"{ours:.1f} s and {memory:.2f} GB against {plain:.1f} s and {its:.2f} GB: "
+                f"{ours / plain:.2f}",
                 ours <= share * plain and memory <= 1.8,
             )
         slower, larger = ours / small[0], memory / small[1]

@@ -40,6 +40,8 @@ class Pedigree(Frozen):
     with no row, is unknown and in that group. Every matrix takes `exact=True` for fractions.
     """
 
+    _internal = "lineage details derived positions flow gametes grouping"
+
     lineage: Lineage
     details: Details
     report: Report

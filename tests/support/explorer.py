@@ -52,5 +52,6 @@ class User:
         for title, pane in self.explorer._panes.items():
             yield title, None, self.open(title)
             for menu in pane.menus[:1]:
-                for menu.value in menu.options:
+                for choice in menu.options:
+                    menu.value = choice
                     yield title, menu.value, self.open(title)
