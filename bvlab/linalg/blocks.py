@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from bvlab.linalg.arrays import Array
 from bvlab.linalg.memory import check_fits
@@ -12,7 +11,7 @@ def block_inverse(matrix: Array) -> Array:
     """The inverse of a symmetric matrix, block by block; blocks of one size go together."""
     if matrix.nnz == np.count_nonzero(matrix.diagonal()) == matrix.shape[0]:
         return sparse.diags_array(1 / matrix.diagonal(), format="csr")
-    _, block = connected_components(matrix, directed=False)
+    _, block = sparse.csgraph.connected_components(matrix, directed=False)
     sizes = np.bincount(block)[block]
     order = np.lexsort((block, sizes)).astype(np.int32)
     values, rows, columns = [], [], []

@@ -5,7 +5,8 @@ in whatever order stays sparse, and then rewritten so that each ends in a differ
 """
 
 import numpy as np
-from scipy import linalg, sparse
+import scipy
+from scipy import sparse
 
 from bvlab.linalg.arrays import Array, Positions, others
 from bvlab.linalg.memory import check_fits
@@ -57,8 +58,8 @@ def _core_null_space(S: Array) -> Array:
     check_fits((n, n), "The linked fixed effects", "Merge levels, or fit fewer crossed effects.")
     if n == 0 or S.diagonal().max() < UNEXPLAINED:
         return sparse.eye_array(n, format="csr")
-    U, order, rank, _ = linalg.lapack.dpstrf(S.toarray(), tol=UNEXPLAINED)
-    top = -linalg.solve_triangular(U[:rank, :rank], U[:rank, rank:])
+    U, order, rank, _ = scipy.linalg.lapack.dpstrf(S.toarray(), tol=UNEXPLAINED)
+    top = -scipy.linalg.solve_triangular(U[:rank, :rank], U[:rank, rank:])
     return _pruned(sparse.csr_array(np.vstack([top, np.eye(n - rank)])[np.argsort(order)]))
 
 

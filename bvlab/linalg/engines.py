@@ -10,8 +10,8 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.linalg import splu, spsolve_triangular
+import scipy
+from scipy import sparse
 
 from bvlab.base.errors import BvlabError, check_choice
 from bvlab.base.numbers import as_fraction
@@ -112,7 +112,7 @@ class Dense(Engine):
         return np.linalg.solve(A, B)
 
     def substitute(self, L: Array, B: Values, *, transposed: bool = False) -> Values:
-        return linalg.solve_triangular(L.T if transposed else L, B, lower=not transposed)
+        return scipy.linalg.solve_triangular(L.T if transposed else L, B, lower=not transposed)
 
     def block_inverse(self, matrix: Array) -> Array:
         return self.convert(block_inverse(sparse.csr_array(matrix)))
@@ -164,13 +164,15 @@ class Sparse(Engine):
 
     def solve(self, A: Array, B: Values) -> Values:
         try:
-            return splu(A.tocsc()).solve(B)
+            return sparse.linalg.splu(A.tocsc()).solve(B)
         except RuntimeError as error:
             raise np.linalg.LinAlgError(error) from error
 
     def substitute(self, L: Array, B: Values, *, transposed: bool = False) -> Values:
         triangle = L.T if transposed else L
-        return spsolve_triangular(triangle, B, lower=not transposed, unit_diagonal=True)
+        return sparse.linalg.spsolve_triangular(
+            triangle, B, lower=not transposed, unit_diagonal=True
+        )
 
     def block_inverse(self, matrix: Array) -> Array:
         return block_inverse(matrix.tocsr())

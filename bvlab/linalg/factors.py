@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from scipy import linalg, sparse
+import scipy
+from scipy import sparse
 
 from bvlab.base.errors import BvlabError
 from bvlab.base.progress import progress
@@ -44,10 +45,14 @@ class DenseFactor:
     @positive_definite()
     def __init__(self, C: Values) -> None:
         self.C = C
-        self.root = None if C.dtype == object else linalg.cho_factor(C)
+        self.root = None if C.dtype == object else scipy.linalg.cho_factor(C)
 
     def solve(self, rhs: Values) -> Values:
-        return exact.solve(self.C, rhs) if self.root is None else linalg.cho_solve(self.root, rhs)
+        return (
+            exact.solve(self.C, rhs)
+            if self.root is None
+            else scipy.linalg.cho_solve(self.root, rhs)
+        )
 
     def variances(self, functions: Array) -> Values:
         one = Fraction(1) if self.root is None else 1.0
@@ -113,7 +118,7 @@ class SparseFactor:
         for equations, U in self._passes:
             x -= U.T @ x[equations]
         x[:absorbed] = (x[:absorbed].T / self.pivots).T
-        x[absorbed:] = linalg.cho_solve((self.root, True), x[absorbed:], check_finite=False)
+        x[absorbed:] = scipy.linalg.cho_solve((self.root, True), x[absorbed:], check_finite=False)
         for equations, U in reversed(self._passes):
             x[equations] -= U @ x
         return x[self.plan.rank]

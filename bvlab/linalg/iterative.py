@@ -6,7 +6,6 @@ from itertools import islice
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from bvlab.base.errors import BvlabError
 from bvlab.base.progress import progress
@@ -68,7 +67,9 @@ def gauss_seidel(C: Array, rhs: Values, together: Positions | Sequence[int] = ()
     singles = others(block, len(rhs))
     singles = singles[C.diagonal()[singles] > 0]
     lower = sparse.tril(C[singles][:, singles], format="csc")
-    sweep = splu(lower, permc_spec="NATURAL", diag_pivot_thresh=0).solve  # forward substitution
+    sweep = sparse.linalg.splu(
+        lower, permc_spec="NATURAL", diag_pivot_thresh=0
+    ).solve  # forward substitution
     rows = C[block]
     inverse = np.linalg.pinv(to_dense(rows[:, block]), rcond=1e-12, hermitian=True)
     x, residual = np.zeros(len(rhs)), rhs

@@ -4,7 +4,7 @@ One call to LAPACK would be as fast, but could neither show progress nor be inte
 """
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from bvlab.base.progress import progress
 from bvlab.linalg.arrays import Values
@@ -23,8 +23,8 @@ def cholesky(C: Values) -> None:
         for own, later in _panels(len(C)):
             done = C[own.start :, : own.start]
             C[own.start :, own] -= done @ done[:WIDTH].T
-            C[own, own] = L = linalg.cholesky(C[own, own], lower=True, check_finite=False)
-            C[later, own] = linalg.solve_triangular(L, C[later, own].T, lower=True).T
+            C[own, own] = L = scipy.linalg.cholesky(C[own, own], lower=True, check_finite=False)
+            C[later, own] = scipy.linalg.solve_triangular(L, C[later, own].T, lower=True).T
             advance(len(L))
 
 
@@ -32,7 +32,7 @@ def invert(L: Values, Z: Values) -> None:
     """Fill Z with (LL′)⁻¹, from the last panel back: Z₂₁ = −Z₂₂B, with B = L₂₁L₁₁⁻¹."""
     with progress("Inverting the core", len(L), "equations") as advance:
         for own, later in reversed(_panels(len(L))):
-            root = linalg.solve_triangular(L[own, own], np.eye(len(L[own])), lower=True)
+            root = scipy.linalg.solve_triangular(L[own, own], np.eye(len(L[own])), lower=True)
             B = L[later, own] @ root
             Z[later, own] = -(Z[later, later] @ B)
             Z[own, later] = Z[later, own].T

@@ -16,6 +16,7 @@ from bvlab.linalg.engines import SPARSE, engine_of
 from bvlab.linalg.iterative import Convergence, NotConverged, conjugate_gradients, iterate
 from bvlab.linalg.labels import Key
 from bvlab.linalg.matrix import Matrix
+from bvlab.linalg.threads import threads_for
 from bvlab.model.confounding import zeroing
 from bvlab.model.fit import Fit
 from bvlab.model.stage import Stage
@@ -72,11 +73,12 @@ class Equations(Public):
             raise BvlabError("This model has no records. Give it `records` and `residual`.")
         if solver is not None:
             check_choice("solver", solver, ["direct", "iterative"])
-        found = self._iterate() if solver == "iterative" else None
-        if solver is None and stage.engine is SPARSE and len(self) > MOST_SOLVED_DIRECTLY:
-            with suppress(NotConverged):
-                found = self._iterate()
-        solution, convergence = found or (self._solve_directly(), None)
+        with threads_for(len(self)):
+            found = self._iterate() if solver == "iterative" else None
+            if solver is None and stage.engine is SPARSE and len(self) > MOST_SOLVED_DIRECTLY:
+                with suppress(NotConverged):
+                    found = self._iterate()
+            solution, convergence = found or (self._solve_directly(), None)
         estimates = stage.estimability.settle(recover(stage.eliminations, solution))
         zeroing(stage.estimability).announce()
         return Fit(stage, self.coefficients, estimates, convergence)

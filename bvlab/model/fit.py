@@ -14,9 +14,12 @@ from bvlab.linalg.arrays import Array, Values, others, to_dense
 from bvlab.linalg.elimination import Inverse
 from bvlab.linalg.iterative import Convergence
 from bvlab.linalg.labels import Key, locate, picks_one
+from bvlab.linalg.threads import threads_for
 from bvlab.model.confounding import zeroing
 from bvlab.model.explain import Explanation, explain
 from bvlab.model.stage import Stage
+
+ROUNDING = 1e-12  # a reliability below this is zero
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,8 +118,9 @@ class Fit(Public):
         """The diagonal of Z = C⁻¹; with groups, Var(u − Qg) = Z_uu − 2 Q Z_gu + Q Z_gg Q′."""
         stage, design = self.stage, self.stage.design
         free = others(stage.dependent, len(stage.kept))
-        Z = Inverse(stage.engine, stage.eliminations, self.coefficients, free)
-        variances = Z.diagonal
+        with threads_for(len(free)):
+            Z = Inverse(stage.engine, stage.eliminations, self.coefficients, free)
+            variances = Z.diagonal
         for groups, Q in stage.estimability.group_columns():
             Z_g = Z.times(to_dense(stage.engine.selection(groups, design.size).T))
             QZ_g = stage.estimability.carry(Z_g[: design.fixed])
@@ -129,9 +133,7 @@ class Fit(Public):
     def _accuracy(self) -> Values:
         design = self.stage.design
         explained = 1 - self._pev[design.fixed :] / design.prior_variances(self.stage.engine)
-        explained = np.where(explained > 1e-12, explained, 0).astype(
-            float
-        )  # below that is rounding
+        explained = np.where(explained > ROUNDING, explained, 0).astype(float)
         return np.append(np.full(design.fixed, np.nan), np.sqrt(explained))
 
     def explain(self, animal: str | int) -> Explanation:

@@ -14,6 +14,7 @@ from bvlab.base.report import Report, quietly
 from bvlab.linalg.engines import DENSE, SPARSE, Engine, choose_engine
 from bvlab.linalg.labels import Key, locate
 from bvlab.linalg.matrix import Matrix
+from bvlab.linalg.threads import threads_for
 from bvlab.model import build
 from bvlab.model.components import components, variance_of_records, with_values
 from bvlab.model.confounding import confounding
@@ -215,14 +216,16 @@ class Model(Frozen, Specification):
 
         "ai" takes average-information steps, and an EM step where one fails; "em" only EM steps.
         """
-        return estimate(self._likelihood(), method, rounds, self.with_variances)
+        with threads_for(self.design.size):
+            return estimate(self._likelihood(), method, rounds, self.with_variances)
 
     def log_likelihood(self, variances: pd.DataFrame | None = None) -> Any:
         """The restricted log-likelihood; or a Series, for each row of a table of `variances`."""
         likelihood = self._likelihood()
-        if variances is None:
-            return likelihood.of({})
-        heights = [likelihood.of(dict(row)) for _, row in variances.iterrows()]
+        with threads_for(self.design.size):
+            if variances is None:
+                return likelihood.of({})
+            heights = [likelihood.of(dict(row)) for _, row in variances.iterrows()]
         return pd.Series(heights, variances.index, name="log_likelihood")
 
     def _likelihood(self) -> Likelihood:

@@ -7,7 +7,6 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from bvlab.base.errors import counted, listing
 from bvlab.base.report import Note
@@ -88,7 +87,7 @@ class Links:
         child, side = np.nonzero(parents != UNKNOWN)
         parent = parents[child, side]
         graph = sparse.csr_array((np.ones(len(child)), (child, parent)), shape=(n, n))
-        _, knot = connected_components(graph, connection="strong")
+        _, knot = sparse.csgraph.connected_components(graph, connection="strong")
         inside = knot[child] == knot[parent]
         step = dict(zip(child[inside], zip(parent[inside], side[inside], strict=True), strict=True))
         _, starts = np.unique(knot[child[inside]], return_index=True)
