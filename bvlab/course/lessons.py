@@ -18,6 +18,7 @@ FOLDER = _PACKAGE / "lessons" if (_PACKAGE / "lessons").is_dir() else _PACKAGE.p
 """Inside the package when installed from a wheel, and beside it in a checkout."""
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+NO_BARS = {"TQDM_DISABLE": "1"}  # whether a progress bar appears depends on the machine's speed
 
 
 def notebooks(folder: Path = FOLDER) -> list[Path]:
@@ -60,6 +61,6 @@ def run(path: Path, *, widget_state: bool = False) -> NotebookNode:
             coalesce_streams=True,
         )
         try:
-            return client.execute(cwd=path.parent, cleanup_kc=True)
+            return client.execute(cwd=path.parent, env=os.environ | NO_BARS, cleanup_kc=True)
         except CellExecutionError as error:
             raise BvlabError(f"{path.name} does not run. {error}") from None

@@ -48,11 +48,9 @@ class DenseFactor:
         self.root = None if C.dtype == object else scipy.linalg.cho_factor(C)
 
     def solve(self, rhs: Values) -> Values:
-        return (
-            exact.solve(self.C, rhs)
-            if self.root is None
-            else scipy.linalg.cho_solve(self.root, rhs)
-        )
+        if self.root is None:
+            return exact.solve(self.C, rhs)
+        return scipy.linalg.cho_solve(self.root, rhs)
 
     def variances(self, functions: Array) -> Values:
         one = Fraction(1) if self.root is None else 1.0

@@ -67,9 +67,8 @@ def gauss_seidel(C: Array, rhs: Values, together: Positions | Sequence[int] = ()
     singles = others(block, len(rhs))
     singles = singles[C.diagonal()[singles] > 0]
     lower = sparse.tril(C[singles][:, singles], format="csc")
-    sweep = sparse.linalg.splu(
-        lower, permc_spec="NATURAL", diag_pivot_thresh=0
-    ).solve  # forward substitution
+    # Factorising a triangle in its own order leaves it as it is, ready for forward substitution.
+    sweep = sparse.linalg.splu(lower, permc_spec="NATURAL", diag_pivot_thresh=0).solve
     rows = C[block]
     inverse = np.linalg.pinv(to_dense(rows[:, block]), rcond=1e-12, hermitian=True)
     x, residual = np.zeros(len(rhs)), rhs
