@@ -35,7 +35,7 @@ def refuse(problems: Iterable[str]) -> None:
 def listing(items: Iterable[object], most: int = 5) -> str:
     """'A, B and C', or the first few and a count of the rest."""
     words = [str(item) for item in items]
-    if len(words) > most:
+    if len(words) > most + 1:  # "1 more" would be no shorter than the item
         words[most:] = [f"{len(words) - most:,} more"]
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 

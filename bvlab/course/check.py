@@ -10,6 +10,7 @@ import pandas as pd
 
 from bvlab.base.errors import BvlabError, counted, listing
 from bvlab.base.numbers import decimal_text
+from bvlab.linalg.labels import label_texts
 from bvlab.linalg.matrix import Matrix
 
 
@@ -52,20 +53,17 @@ def check(yours: Any, expected: Any, *, digits: int = 4) -> Verdict:
     a, b = given.to_numpy(), wanted.to_numpy(float)
     wrong = np.argwhere(~np.isclose(a, b, rtol=1e-12, atol=0.5 * 10.0**-digits, equal_nan=True))
     if not len(wrong):
-        agreeing = "the number agrees" if a.size == 1 else f"all {a.size:,} numbers agree"
+        few = {1: "the number agrees", 2: "both numbers agree"}
+        agreeing = few.get(a.size, f"all {a.size:,} numbers agree")
         return Verdict(True, f"{agreeing} to {counted(digits, 'decimal')}.")
     i, j = wrong[0]
     found = f"you have {decimal_text(a[i, j], digits)}, not {decimal_text(b[i, j], digits)}."
     if a.size == 1:
         return Verdict(False, found)
-    row, column = _name(given.index[i]), _name(given.columns[j])
+    row, column = label_texts(given.index)[i], label_texts(given.columns)[j]
     place = f"row {row}, column {column}" if a.shape[1] > 1 else f"entry {row}"
     differ = "differs" if len(wrong) == 1 else "differ"
     return Verdict(False, f"{len(wrong):,} of {a.size:,} numbers {differ}. At {place} {found}")
-
-
-def _name(label: Any) -> str:
-    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
 def _table(value: Any) -> pd.DataFrame:

@@ -54,3 +54,8 @@ def split_labels(labels: pd.Index) -> tuple[list[str], list[str]]:
     middle = [k for k in range(1, labels.nlevels - 1) if labels.get_level_values(k).nunique() > 1]
     blocks = [" ".join(str(label[k]) for k in [0, *middle]).strip() for label in labels]
     return blocks, [str(label[-1]) for label in labels]
+
+
+def label_texts(labels: pd.Index) -> list[str]:
+    """The same as one text each, such as "direct 3"."""
+    return [f"{block} {name}".strip() for block, name in zip(*split_labels(labels), strict=True)]

@@ -74,8 +74,11 @@ def as_html(title: str, values: Array, row_labels: pd.Index, column_labels: pd.I
     """Styled inline, which is all that survives in an untrusted notebook. Zeros are dots."""
     rows, columns = _Axis.of(row_labels), _Axis.of(column_labels)
 
-    def cell(tag: str, text: str, ruled: bool = False, more: str = "") -> str:
-        style = f' style="border-left:{_RULE}"' if ruled else ""
+    def cell(tag: str, text: str, ruled: bool = False, span: int = 0) -> str:
+        """One with a span names a block, and stands over the block's first column."""
+        styles = [f"border-left:{_RULE}"] * ruled + ["text-align:left"] * bool(span)
+        style = f' style="{";".join(styles)}"' if styles else ""
+        more = f' colspan="{span}"' if span else ""
         return f"<{tag}{style}{more}>{escape(text)}</{tag}>"
 
     def across(tag: str, texts: list[str]) -> str:
@@ -85,7 +88,7 @@ def as_html(title: str, values: Array, row_labels: pd.Index, column_labels: pd.I
     head = f"<tr>{corner}{across('th', columns.names)}</tr>"
     if any(columns.blocks):
         spans = [(block, len(list(run))) for block, run in groupby(columns.blocks)]
-        tops = (cell("th", b, k > 0, f' colspan="{n}"') for k, (b, n) in enumerate(spans))
+        tops = (cell("th", b, k > 0, n) for k, (b, n) in enumerate(spans))
         head = f"<tr>{corner}{''.join(tops)}</tr>{head}"
     body = []
     for i, texts in enumerate(_cells(values, rows, columns)):

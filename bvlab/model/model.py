@@ -143,17 +143,19 @@ class Model(Frozen, Specification):
         )
 
     def family(self, animal: str | int, *, most: int = 12) -> "Model":
-        """The same model on one animal's closest relatives alone, without any genotypes."""
+        """The same model on one animal's closest relatives alone, without any genotypes.
+
+        If none of them has a record, it serves for pedigree matrices only.
+        """
         given = str(animal) in self.pedigree.lineage.ids
         family = (self.pedigree if given else self.full_pedigree).family(animal, most=most)
-        records = None
+        data: dict[str, Any] = {"records": None, "residual": None}
         if self.table is not None:
             codes, ids = self.table.text("animal", self.missing)
             rows = np.flatnonzero(np.append(ids.isin(family.animals), False)[codes])
-            if not np.isin(rows, self.design.observations.record).any():
-                raise BvlabError(f"The family of {animal!r} has no records. Choose another animal.")
-            records = self.table.take(rows)
-        return self.replace(pedigree=family, records=records, constraint=(), genomic=None)
+            if np.isin(rows, self.design.observations.record).any():
+                data = {"records": self.table.take(rows)}
+        return self.replace(pedigree=family, constraint=(), genomic=None, **data)
 
     def rows(self, *, engine: str | None = None, exact: bool = False) -> Rows:
         """The model as labelled rows, from which everything else is computed."""

@@ -10,11 +10,14 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from bvlab.linalg.arrays import Array, Positions, Values
+from bvlab.linalg.arrays import Positions, Values
 from bvlab.pedigree.lineage import UNKNOWN, renumbered
 
-COLUMNS_AT_ONCE = 32
+COLUMNS_AT_ONCE = 40
 MOST_TABULAR_ROWS = 4000
+
+Generation = tuple[int, int, tuple[Values, Positions, Positions]]
+"""Its first row, the row after its last, and those rows of P as scipy compresses them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +112,8 @@ class Colleau:
         if (new := new[new != UNKNOWN]).size:
             first, last = np.searchsorted(self.x, [new.min(), new.max() + 1])
             sires = first + np.flatnonzero(np.diff(self.x[first:last], prepend=UNKNOWN))
-            for start, end in pairwise([*sires[::COLUMNS_AT_ONCE], last]):
+            batches = np.array_split(sires, -(-len(sires) // COLUMNS_AT_ONCE)) if sires.size else []
+            for start, end in pairwise([*(batch[0] for batch in batches), last]):
                 batch = slice(start, end)
                 self.covariances.flat[self.pairs[batch]] = self._between(
                     self.x[batch], self.y[batch]
@@ -120,20 +124,18 @@ class Colleau:
         above, row, generations = self._ancestry(sires)
         shares = np.zeros((len(above), len(sires)))
         shares[row[sires], np.arange(len(sires))] = 1
-        for born, P in reversed(generations):
-            shares[: born.start] += P.T @ shares[born]
+        for a, b, rows_of_P in reversed(generations):
+            shares[:a] += sparse.csc_array(rows_of_P, shape=(a, b - a)) @ shares[a:b]  # P′
         below, row, generations = self._ancestry(y)
         common = row[above] != UNKNOWN
         columns = np.zeros((len(below), len(sires)))
         columns[row[above[common]]] = self.variances[above[common], None] * shares[common]
-        for born, P in generations:
-            columns[born] += P @ columns[: born.start]
+        for a, b, rows_of_P in generations:
+            columns[a:b] += sparse.csr_array(rows_of_P, shape=(b - a, a)) @ columns[:a]
         return columns[row[y], column]
 
-    def _ancestry(
-        self, effects: Positions
-    ) -> tuple[Positions, Positions, list[tuple[slice, Array]]]:
-        """These and their ancestors; each one's row among them; each generation's rows of P."""
+    def _ancestry(self, effects: Positions) -> tuple[Positions, Positions, list[Generation]]:
+        """These and their ancestors, each one's row among them, and their generations."""
         marks = np.zeros(len(self.parents) + 1, bool)
         marks[effects] = True
         bounds = self.bounds[: np.searchsorted(self.bounds, effects.max(), side="right") + 1]
@@ -147,8 +149,9 @@ class Colleau:
         columns = np.maximum(row[self.parents.take(kin, axis=0)], 0)  # an unknown one weighs 0
         weights = self.weights.take(kin, axis=0)
         starts = np.arange(0, columns.size + 1, 2, dtype=np.int32)
-        generations = []
-        for a, b in pairwise(np.cumsum([len(born) for born in found[::-1]]).tolist()):
-            cells = weights[a:b].ravel(), columns[a:b].ravel(), starts[: b - a + 1]
-            generations.append((slice(a, b), sparse.csr_array(cells, shape=(b - a, a))))
+        generations = [
+            (a, b, (weights[a:b].ravel(), columns[a:b].ravel(), starts[: b - a + 1]))
+            for a, b in pairwise(np.cumsum([len(born) for born in found[::-1]]).tolist())
+            if a < b
+        ]
         return kin, row, generations

@@ -37,9 +37,15 @@ def model_of(subject: Model, around: Animal | None) -> Model:
             "for gene flow, relationships, A⁻¹, groups and gametes."
         )
     model = subject_of(subject, around)
+    if model.table is None:
+        raise without_records(around)
     check_size(model, model.design.size, "equations")
     check_size(model, len(model.design.observations), "records", MOST_RECORDS)
     return model
+
+
+def without_records(animal: Animal | None) -> BvlabError:
+    return BvlabError(f"The family of {animal!r} has no records. Choose another animal.")
 
 
 def check_size(subject: Model | Pedigree, size: int, things: str, most: int = MOST_ROWS) -> None:

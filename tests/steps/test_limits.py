@@ -67,3 +67,12 @@ def test_a_model_that_ignores_inbreeding_steps_that_way():
     model = bv.examples.notes_ch16().replace(genetic=bv.Genetic(22, inbreeding=False))
     assert bv.steps.a_inverse(model).to_pandas().loc["15", "15"] == 2
     assert bv.steps.a_inverse(model, inbreeding=True).to_pandas().loc["15", "15"] > 2
+
+
+def test_a_family_without_records_has_relationships_but_no_equations():
+    pedigree = pd.DataFrame({"animal": ["calf", "other"], "sire": ["bull", ""], "dam": ""})
+    records = pd.DataFrame({"animal": ["other"], "y": 1.0})
+    model = bv.Model(pedigree, records, traits="y", genetic=bv.Genetic(1), residual=1)
+    assert bv.steps.relationships(model, around="calf").to_pandas().loc["calf", "bull"] == 0.5
+    with pytest.raises(bv.BvlabError, match="family of 'calf' has no records"):
+        bv.steps.equations(model, around="calf")

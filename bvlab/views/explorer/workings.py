@@ -10,11 +10,9 @@ import pandas as pd
 from bvlab.linalg.matrix import Matrix
 from bvlab.model import Equations, Model
 from bvlab.steps import PROCEDURES
-from bvlab.steps.subject import MOST_RECORDS, MOST_ROWS
+from bvlab.steps.subject import MOST_RECORDS, MOST_ROWS, without_records
 from bvlab.views.explorer.pane import Pane
-from bvlab.views.explorer.parts import (
-    offer,
-)
+from bvlab.views.explorer.parts import offer
 from bvlab.views.explorer.session import Scene
 from bvlab.views.explorer.tables import table_html
 from bvlab.views.stepper import Stepper
@@ -71,7 +69,10 @@ class Matrices(Pane):
         self.table.value = table_html(self._frame(scene.now.model, around), before, zero="·")
 
     def _frame(self, model: Model, around: str | None) -> pd.DataFrame:
-        matrix = matrices_of(model if around is None else model.family(around))[self.which.value]()
+        matrices = matrices_of(model if around is None else model.family(around))
+        if self.which.value not in matrices and around is not None:
+            raise without_records(around)
+        matrix = matrices[self.which.value]()
         return matrix.to_pandas() if isinstance(matrix, Matrix) else matrix
 
 
