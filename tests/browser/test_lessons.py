@@ -1,5 +1,6 @@
 """Every lesson in a real JupyterLab, with no error and no request to the network."""
 
+import re
 import shutil
 from fractions import Fraction
 
@@ -14,7 +15,7 @@ OUTPUTS = f"""() => [...{NOTEBOOK}.content.model.cells]
     .flatMap(cell => cell.toJSON().outputs ?? []).flatMap(out => Object.keys(out.data ?? {{}}))"""
 DRAWN = {
     "application/vnd.vegalite.v5+json": ".jp-OutputArea-output:has(.marks)",
-    lessons.WIDGET_VIEW: ".jp-OutputArea-output:has(button, input)",
+    lessons.WIDGET_VIEW: ".jp-OutputArea-output:has(button, input, [role=slider])",
 }
 MATRIX = """table => [...table.querySelectorAll("tbody tr")].flatMap(row =>
     [...row.querySelectorAll("td")].map((cell, k) =>
@@ -61,7 +62,7 @@ def test_next_changes_the_right_cells_of_a_inverse(course):
     stepper = page.locator(".bv-stepper").first
 
     def press_next():
-        stepper.get_by_role("button", name="Next").click()
+        stepper.get_by_role("button", name="Next").press("Enter")
         cells = stepper.get_by_role("grid").evaluate(MATRIX)
         return {
             (int(row), column): Fraction(text.replace("−", "-"))
@@ -77,3 +78,12 @@ def test_next_changes_the_right_cells_of_a_inverse(course):
     ]
     for expected in by_hand:
         assert press_next() == {cell: Fraction(value) for cell, value in expected.items()}
+
+
+def test_the_size_slider_solves_a_larger_herd(course):
+    page = course.run(lessons.FOLDER / "18-a-million-animals.ipynb")
+    panel = page.locator(".widget-vbox")
+    full_equations = panel.locator("td").first  # the births, and a few hundred more
+    expect(full_equations).to_have_text(re.compile(r"^2,\d{3}$"))
+    panel.get_by_role("slider").press("ArrowRight")
+    expect(full_equations).to_have_text(re.compile(r"^5,\d{3}$"), timeout=PATIENCE * 1000)
