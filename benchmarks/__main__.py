@@ -7,17 +7,24 @@ import subprocess
 import sys
 import time
 from argparse import ArgumentParser
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 MILLION = 1_000_000
+MEMORY_UNIT = 1 if sys.platform == "darwin" else 1024  # bytes
 
 
-def job(name, argument, python=sys.executable, repeats=1):
-    """The figures of the fastest of some runs."""
+def fastest(repeats, *rivals):
+    """Each rival's best figures. They take turns, so that a slow spell falls on them all."""
+    turns = [[rival() for rival in rivals] for _ in range(repeats)]
+    return [min(figures) for figures in zip(*turns, strict=True)]
+
+
+def job(name, argument, python=sys.executable):
+    """The figures of one of benchmarks.jobs, seconds first."""
     command = [python, "-m", "benchmarks.jobs", name, json.dumps(argument)]
-    runs = (subprocess.run(command, capture_output=True, check=True) for _ in range(repeats))
-    return min(json.loads(run.stdout) for run in runs)
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
 def program(*arguments):
@@ -27,19 +34,19 @@ def program(*arguments):
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise subprocess.CalledProcessError(status, process.args)
-    return time.perf_counter() - start, usage.ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    ) / 1e9
+    return time.perf_counter() - start, usage.ru_maxrss * MEMORY_UNIT / 1e9
 
 
 def pedigrees(options):
-    for n, repeats in [(100_000, 5), (MILLION, 1)]:
-        ours, F = job("inbreeding_and_inverse", n, repeats=repeats)
+    for n, repeats in [(100_000, 9), (MILLION, 2)]:
         name, target = f"Inbreeding and A⁻¹, {n:,} animals", "4 times faster than pedigree-graph"
+        own = partial(job, "inbreeding_and_inverse", n)
         if options.peer is None:
-            yield name, target, f"{ours:.2f} s; no --peer given", None
+            yield name, target, f"{fastest(repeats, own)[0][0]:.2f} s; no --peer given", None
             continue
-        peer, peer_F = job("peer_inbreeding", n, options.peer, repeats)
+        (ours, F), (peer, peer_F) = fastest(
+            repeats, own, partial(job, "peer_inbreeding", n, options.peer)
+        )
         assert abs(F - peer_F) < 1e-6, "the peer's inbreeding differs"
         yield (
             name,
@@ -52,44 +59,56 @@ def pedigrees(options):
 
 
 def files(options):
-    with TemporaryDirectory() as folder:
-        out = Path(folder, "out.csv")
+    with TemporaryDirectory() as scratch:
+        out = Path(scratch, "out.csv")
 
-        def solve(n, groups=False):
+        def rivals(n, groups=False):
+            """bvlab and the plain script, each ready to solve a herd that is now on disk."""
+            folder = Path(scratch, f"{n}-{groups}")
             # Written by another process: on Linux a child's peak memory starts at its parent's.
-            write = f"herds.write({folder!r}, herds.ordinary({n}), groups={groups})"
+            write = f"herds.write({str(folder)!r}, herds.ordinary({n}), groups={groups})"
             program("-c", f"from benchmarks import herds; {write}")
-            return program("-m", "bvlab", "solve", Path(folder, "model.toml"), "--out", out)
+            return (
+                partial(program, "-m", "bvlab", "solve", folder / "model.toml", "--out", out),
+                partial(program, "-m", "benchmarks.plain_scipy", folder, out),
+            )
 
-        small = solve(100_000)
-        for n, share in [(300_000, 1), (MILLION, 0.7)]:
-            (ours, memory), (plain, its) = (
-                solve(n),
-                program("-m", "benchmarks.plain_scipy", folder, out),
-            )
-            yield (
-                f"`bvlab solve`, {n:,} animals",
-                f"{share} of the plain script's time; 1.8 GB",
-                f"{ours:.1f} s and {memory:.2f} GB against {plain:.1f} s and {its:.2f} GB: "
-                f"{ours / plain:.2f}",
-                ours <= share * plain and memory <= 1.8,
-            )
-        slower, larger = ours / small[0], memory / small[1]
-        measured = f"{slower:.1f} and {larger:.1f} times"
-        yield (
-            "From 100,000 to 1,000,000",
-            "15 times the time, 11 times the memory",
-            measured,
-            slower <= 15 and larger <= 11,
+        yield _against_plain(300_000, 1, *fastest(2, *rivals(300_000)))
+        ours, plain, grouped, small = fastest(
+            2, *rivals(MILLION), rivals(MILLION, groups=True)[0], rivals(100_000)[0]
         )
-        grouped, memory = solve(MILLION, groups=True)
-        measured = f"{grouped:.1f} s and {memory:.2f} GB: {grouped / ours:.2f} times"
-        yield "The million with 30 + 5 groups", "twice the time", measured, grouped <= 2 * ours
+    yield _against_plain(MILLION, 0.7, ours, plain)
+    yield (
+        "The million with 30 + 5 groups",
+        "twice the time",
+        f"{_cost(grouped)}: {grouped[0] / ours[0]:.2f} times",
+        grouped[0] <= 2 * ours[0],
+    )
+    slower, larger = ours[0] / small[0], ours[1] / small[1]
+    yield (
+        "From 100,000 to 1,000,000",
+        "15 times the time, 11 times the memory",
+        f"{slower:.1f} and {larger:.1f} times",
+        slower <= 15 and larger <= 11,
+    )
+
+
+def _against_plain(n, share, ours, plain):
+    return (
+        f"`bvlab solve`, {n:,} animals",
+        f"{share:.1f} of the plain script's time; 1.8 GB",
+        f"{_cost(ours)} against {_cost(plain)}: {ours[0] / plain[0]:.2f}",
+        ours[0] <= share * plain[0] and ours[1] <= 1.8,
+    )
+
+
+def _cost(figures):
+    return "{:.1f} s and {:.2f} GB".format(*figures)
 
 
 def solving(options):
     plain, grouped = job("distance_from_direct", 30_000)
-    measured = f"{grouped:.0e} kg with groups, {plain:.0e} kg without"
+    measured = f"{grouped:.1e} kg with groups, {plain:.1e} kg without"
     yield (
         "Largest error of iteration, 30,000 animals",
         "no more with groups, to a factor of 2",
@@ -108,11 +127,11 @@ def solving(options):
 
 def accuracy(options):
     for n, most in [(10_000, 1), (100_000, 60)]:
-        (seconds,) = job("every_pev", n)
+        seconds, memory = job("every_pev", n)
         yield (
             f"Solutions and every exact PEV, {n:,} animals",
             f"{most} s",
-            f"{seconds:.1f} s",
+            _cost((seconds, memory * MEMORY_UNIT / 1e9)),
             seconds <= most,
         )
 
@@ -132,7 +151,7 @@ def shapes(options):
 
 
 def variances(options):
-    seconds, rounds = job("reml", 10_000, repeats=3)
+    ((seconds, rounds),) = fastest(5, partial(job, "reml", 10_000))
     measured = f"{seconds:.2f} s, {rounds} rounds"
     yield "REML, 10,000 animals", "0.55 s, gremlin's time elsewhere", measured, seconds <= 0.55
     for name in ["merino", "holstein"] if (folder := os.environ.get("BVLAB_OUTSIDE_DATA")) else []:
@@ -146,10 +165,8 @@ def variances(options):
 
 
 def importing(options):
-    ours, theirs = (
-        min(program("-c", f"import {modules}")[0] for _ in range(9))
-        for modules in ("bvlab", "pandas, scipy.sparse")
-    )
+    rivals = [partial(program, "-c", f"import {m}") for m in ("bvlab", "pandas, scipy.sparse")]
+    (ours, _), (theirs, _) = fastest(15, *rivals)
     yield (
         "`import bvlab`",
         "0.15 s more than pandas and scipy.sparse",

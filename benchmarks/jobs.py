@@ -1,6 +1,7 @@
 """The pieces of work that are timed. Each runs in a process of its own, and prints its figures."""
 
 import json
+import resource
 import sys
 import time
 
@@ -65,7 +66,7 @@ def distance_from_direct(n):
 
 def every_pev(n):
     model = _herd(herds.ordinary(n))
-    return timed(lambda: model.solve().pev)[:1]
+    return timed(lambda: model.solve().pev)[0], resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def awkward(shape):

@@ -1,13 +1,10 @@
-"""How fast steppers are built and painted: python -m benchmarks.paint"""
+"""How fast steppers are painted: python -m benchmarks.paint"""
 
-import time
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
 import bvlab as bv
-from bvlab.views.stepper.payload import payload
-from bvlab.views.stepper.pedigree import drawing_of
 from tests.support.browser import Tabs, chromium
 from tests.support.cases import model_of, random_case
 from tests.support.steppers import Driver
@@ -31,22 +28,10 @@ def herd(animals):
     return model_of(case)
 
 
-def procedures(model):
+def procedures(model, half):
+    """Gametes have two rows an animal, so they get the smaller herd."""
     for name, make in bv.steps.PROCEDURES.items():
-        options = {"marker": "m1", "recombination": 0.1} if name == "gametes" else {}
-        yield name, lambda make=make, options=options: make(model.replace(), **options)
-
-
-def building(animals=30):
-    """Median processor milliseconds to work a procedure out, draw its pedigree and encode it."""
-    for name, make in procedures(herd(animals)):
-        times = []
-        for _ in range(5):
-            drawing_of.cache_clear()
-            start = time.process_time()
-            payload(make())
-            times.append(1000 * (time.process_time() - start))
-        yield name, median(times)
+        yield name, make(half, marker="m1", recombination=0.1) if name == "gametes" else make(model)
 
 
 def step_times(stepper):
@@ -66,22 +51,22 @@ def step_times(stepper):
 
 
 def painting(equations=60):
-    """The median and the longest milliseconds a step, with the whole matrix shown."""
+    """Each step's milliseconds: zoomed, which is how it opens, and with the whole matrix shown."""
     with chromium() as browser, TemporaryDirectory() as folder:
-        for name, make in procedures(herd(equations - 5)):
-            if name == "gametes":  # 110 rows, so no measure of 60
-                continue
-            make().save(path := Path(folder, f"{name}.html"))
+        for name, procedure in procedures(herd(equations - 5), herd(equations // 2)):
+            procedure.save(path := Path(folder, f"{name}.html"))
             stepper = Driver(Tabs(browser).open_file(path))
-            if stepper.root.get_by_role("button", name="Zoom", pressed=True).count():
+            zoomed = list(step_times(stepper))
+            stepper.go(0)
+            for _ in range(2):  # it may be off at step 0 only because that step's matrix is small
                 stepper.press("Zoom")
-            times = list(step_times(stepper))
+                if stepper.root.get_by_role("button", name="Zoom", pressed=False).count():
+                    break
+            yield name, zoomed, list(step_times(stepper))
             stepper.page.close()
-            yield name, median(times), max(times)
 
 
 if __name__ == "__main__":
-    for name, milliseconds in building():
-        print(f"build {name:14}{milliseconds:5.0f} ms for 30 animals")
-    for name, middle, longest in painting():
-        print(f"paint {name:14}{middle:5.0f} ms at 60 equations, at most {longest:.0f}")
+    print(f"{'milliseconds':14}{'zoomed: median':>16}{'most':>6}{'whole: median':>16}{'most':>6}")
+    for name, *views in painting():
+        print(f"{name:14}" + "".join(f"{median(times):16.0f}{max(times):6.0f}" for times in views))

@@ -10,13 +10,13 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from bvlab.linalg.arrays import Positions, Values
+from bvlab.linalg.arrays import Array, Positions, Values
 from bvlab.pedigree.lineage import UNKNOWN, renumbered
 
 COLUMNS_AT_ONCE = 40
 MOST_TABULAR_ROWS = 4000
 
-Generation = tuple[int, int, tuple[Values, Positions, Positions]]
+Generation = tuple[int, int, Array]
 """Its first row, the row after its last, and those rows of P as scipy compresses them."""
 
 
@@ -131,7 +131,8 @@ class Colleau:
         columns = np.zeros((len(below), len(sires)))
         columns[row[above[common]]] = self.variances[above[common], None] * shares[common]
         for a, b, rows_of_P in generations:
-            columns[a:b] += sparse.csr_array(rows_of_P, shape=(b - a, a)) @ columns[:a]
+            P: Array = sparse.csr_array(rows_of_P, shape=(b - a, a))
+            columns[a:b] += P @ columns[:a]
         return columns[row[y], column]
 
     def _ancestry(self, effects: Positions) -> tuple[Positions, Positions, list[Generation]]:

@@ -37,9 +37,8 @@ class Screen:
 
     def ranks_as(self, case):
         values = direct(case)
-        estimates = self.root.locator("svg.marks:visible .mark-text.role-mark").first.locator(
-            "text"
-        )
+        texts = self.root.locator("svg.marks:visible .mark-text.role-mark").first
+        estimates = texts.locator(f"text:nth-child(-n+{len(values)})")  # the first column
         expect(estimates).to_have_text([shown(value) for value in values], **SLOWLY)
         names = self.root.locator("svg.marks:visible .role-axis-label").last.locator("text")
         expect(names).to_have_text(values.index.tolist())

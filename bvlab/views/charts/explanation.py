@@ -13,7 +13,7 @@ from bvlab.views.charts.style import (
     chart_of,
     heading,
     named_rows,
-    text_column,
+    text_columns,
     unchecked,
     zero_line,
 )
@@ -46,6 +46,7 @@ def explanation(parts: Explanation) -> Chart:
         color=alt.Color("kind:N", scale=colours, legend=None),
         tooltip=[alt.Tooltip("name:N", title="source"), alt.Tooltip("text:N", title="adds")],
     )
-    layers = [zero_line(), bars, *text_column(rows, "text", "adds", WIDTH + 70)]
+    adds = table.set_index("name")["text"].to_frame("adds")
+    layers = [zero_line(), bars, *text_columns(adds, WIDTH)]
     title = heading(f"How the parts add up for {parts.animal}")
     return Chart.of(alt.layer(*layers, title=title, width=WIDTH, height=ROW * len(table)))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bvlab.base.errors import BvlabError
 from bvlab.linalg.arrays import Positions, nonzeros
-from bvlab.linalg.labels import split_labels
+from bvlab.linalg.labels import label_texts, split_labels
 from bvlab.linalg.matrix import Matrix
 from bvlab.model import Model
 from bvlab.model.equations import Equations
@@ -50,7 +50,8 @@ def sparsity(first: Model | Equations | Matrix, *later: Equations | Matrix) -> C
             f"{n:,} × {n:,}, {len(i):,} not zero",
             f"× marks fill-in: {np.count_nonzero(new):,} of them" if k else f"■ marks {square}",
         )
-        panels.append(_panel(matrix.rows, i, j, new, per_square, pixels).properties(title=title))
+        layers, side = _panel(matrix.rows, i, j, new, per_square, pixels)
+        panels.append(alt.layer(*layers, title=title, width=side, height=side))
     return Chart.of(alt.hconcat(*panels, spacing=28))
 
 
@@ -72,8 +73,8 @@ def _fill_in(first: Matrix, matrix: Matrix, i: Positions, j: Positions) -> Any:
 
 def _panel(
     labels: pd.Index, i: Positions, j: Positions, new: Any, per_square: int, pixels: int
-) -> Any:
-    """Positions are in pixels, so that squares are one size in every panel."""
+) -> tuple[list[alt.Chart], int]:
+    """The layers and their side. Positions are in pixels, so squares are one size in all panels."""
     blocks, names = split_labels(labels)
     side = -(-len(labels) // per_square) * pixels
     cells = pd.DataFrame({"y": i // per_square, "x": j // per_square, "new": new})
@@ -81,7 +82,7 @@ def _panel(
     squares["shade"] = (0.3 + 0.7 * np.log1p(squares["n"]) / np.log1p(squares["n"].max())).round(1)
     tooltip = [alt.Tooltip("n:Q", title=KINDS[0]), alt.Tooltip("new:Q", title=KINDS[1])]
     if per_square == 1:
-        texts = np.array([f"{b} {name}".strip() for b, name in zip(blocks, names, strict=True)])
+        texts = np.array(label_texts(labels))
         squares["row"], squares["column"] = texts[squares["y"]], texts[squares["x"]]
         tooltip = [*tips("row", "column"), *tooltip]
     squares[["x", "y"]] = (squares[["x", "y"]] + 0.5) * pixels
@@ -93,7 +94,8 @@ def _panel(
     sizes = pd.DataFrame([(b, len(list(run))) for b, run in groupby(blocks)], columns=["name", "n"])
     edges = np.append(0, sizes["n"].cumsum()) * pixels / per_square
     edges[-1] = side
-    rules = chart_of(pd.DataFrame({"x": edges, "y": edges}))
+    ends = [line for edge in edges for line in [(edge, 0, edge, side), (0, edge, side, edge)]]
+    rules = chart_of(pd.DataFrame(ends, columns=["x", "y", "x2", "y2"]))
     named = pixels >= SMALLEST_NAMED and per_square == 1 and max(map(len, names), default=0) <= 12
     indent = 8 + named * (4 + 6 * max(map(len, names), default=0))
     sizes["y"] = _spread((edges[:-1] + edges[1:]) / 2, 12)
@@ -108,8 +110,7 @@ def _panel(
             opacity=1,
             strokeWidth=1 + pixels / 12,
         ),
-        rules.mark_rule(y=0, y2=edges[-1], aria=False).encode(x=x),
-        rules.mark_rule(x=0, x2=edges[-1], aria=False).encode(y=y),
+        rules.mark_rule(aria=False).encode(x=x, y=y, x2=alt.X2("x2:Q"), y2=alt.Y2("y2:Q")),
         chart_of(sizes)
         .mark_text(align="right", x=-indent, fontSize=11, fontWeight=600, limit=120)
         .encode(y=y, text=alt.Text("name:N")),
@@ -119,7 +120,7 @@ def _panel(
         levels = chart_of(pd.DataFrame({"y": middles, "name": names}))
         text = levels.mark_text(align="right", x=-4, fontSize=10, aria=False)
         layers.append(text.encode(y=y, text=alt.Text("name:N")))
-    return alt.layer(*layers, width=side, height=side)
+    return layers, side
 
 
 def _spread(places: Any, gap: int) -> Any:

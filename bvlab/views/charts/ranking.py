@@ -9,6 +9,7 @@ from bvlab.model.fit import Fit
 from bvlab.views.charts.chart import Chart
 from bvlab.views.charts.style import (
     BLUE,
+    COLUMN,
     GREY,
     ORANGE,
     ROW,
@@ -16,7 +17,7 @@ from bvlab.views.charts.style import (
     chart_of,
     heading,
     named_rows,
-    text_column,
+    text_columns,
     tips,
     unchecked,
     zero_line,
@@ -32,7 +33,6 @@ from bvlab.views.charts.values import (
 )
 
 Z_95 = 1.96
-COLUMN = 68  # pixels
 
 
 @unchecked
@@ -86,8 +86,7 @@ def breeding_values(
         )
     )
     width = WIDTH - 2 * COLUMN * (before is not None)
-    for k, name in enumerate(columns, 1):
-        layers += text_column(rows, name, name, width + k * COLUMN)
+    layers += text_columns(table[columns], width)
     title = heading(f"Breeding values: {effect}", *notes)
     return Chart.of(alt.layer(*layers, title=title, width=width, height=ROW * len(table)))
 

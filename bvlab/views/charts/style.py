@@ -18,7 +18,7 @@ INK = "currentColor"
 BLUE, ORANGE, GREY = "#2b83d0", "#d9700f", "#8a8a8a"
 COLOURS = [BLUE, ORANGE, "#1c9c78", "#c25fa5", GREY, "#a08c00"]  # each shows on white and on black
 DASHES = [[1, 0], [7, 3], [2, 2], [9, 3, 2, 3], [4, 5], [12, 3]]
-WIDTH, HEIGHT, ROW = 380, 260, 20  # pixels
+WIDTH, HEIGHT, ROW, COLUMN = 380, 260, 20, 68  # pixels
 
 _WORDS = {"labelColor": INK, "titleColor": INK, "labelFontSize": 12, "titleFontSize": 12}
 CONFIG: dict[str, Any] = {
@@ -79,12 +79,22 @@ def named_rows(names: Iterable[str]) -> alt.Y:
     return alt.Y("name:N", scale=alt.Scale(domain=list(names)), axis=axis)
 
 
-def text_column(rows: alt.Chart, field: str, title: str, x: int) -> list[alt.Chart]:
-    """A field as a column of text that ends `x` pixels along, under its title."""
-    head = chart_of(pd.DataFrame({"title": [title]}))
+def text_columns(table: pd.DataFrame, start: int) -> list[alt.Chart]:
+    """A table of texts by row name, under its titles, from `start` pixels along.
+
+    All the columns share two layers, since drawing takes longer with each layer.
+    """
+    ends = {title: start + k * COLUMN for k, title in enumerate(table.columns, 1)}
+    cells = pd.DataFrame(
+        [(name, text, ends[title]) for title in ends for name, text in table[title].items()],
+        columns=["name", "cell", "right"],
+    )
+    titles = pd.DataFrame({"cell": list(ends), "right": list(ends.values())})
+    place: dict[str, Any] = {"align": "right", "x": alt.ExprRef("datum.right")}
+    text = alt.Text("cell:N")
     return [
-        rows.mark_text(align="right", x=x, aria=False).encode(text=alt.Text(f"{field}:N")),
-        head.mark_text(align="right", x=x, y=-8, fontWeight=600).encode(text=alt.Text("title:N")),
+        chart_of(cells).mark_text(aria=False, **place).encode(y=named_rows(table.index), text=text),
+        chart_of(titles).mark_text(y=-8, fontWeight=600, **place).encode(text=text),
     ]
 
 

@@ -70,11 +70,13 @@ class Download(Pane):
         return [*(widget for pair in parts for widget in pair), self.sender]
 
     def draw(self, scene: Scene) -> None:
+        note = f"These files are for: {scene.now.model!r}."
         if scene.now.fit and not _quick(scene.now.fit):
-            self.note.value = hint(
-                "Accuracies are left out for a herd this large. Save the model, and get them with "
+            note += (
+                " Accuracies are left out for a herd this large. Save the model, and get them with "
                 "bvlab solve --accuracy."
             )
+        self.note.value = hint(note)
 
     def _send(self, name: str, buffer: BytesIO) -> None:
         self.sender.download(name, buffer.getvalue())

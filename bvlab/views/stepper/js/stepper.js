@@ -1,7 +1,5 @@
 // The stepper: its state, and what each action does to it. Every view has a state of its own.
 
-const ZOOM_ABOVE = 30; // rows
-
 class Stepper {
   constructor(model, host, filling) {
     Object.assign(this, { model, filling });

@@ -2,6 +2,7 @@
 
 const SMALL = 0.82; // the size of a block's name, and of a label on two lines
 const LONGEST_LABEL = 8;
+const ZOOM_ABOVE = 30; // rows; more than these do not fit in view
 
 const titleOf = ({ block, label }) => `${block} ${label}`.trim();
 
@@ -55,6 +56,7 @@ class Table {
         (cell) => cell[side] === k || (panel.symmetric && [cell.row, cell.column].includes(k)),
       );
     const few = rows.filter(used("row"));
+    if (few.length > ZOOM_ABOVE) return [rows, columns];
     this.note.textContent = ` · zoomed to ${few.length} of ${rows.length} rows`;
     return [few, panel.symmetric || columns.length > 10 ? columns.filter(used("column")) : columns];
   }
