@@ -9,7 +9,7 @@ import pandas as pd
 
 from bvlab.base.numbers import Number
 from bvlab.linalg.arrays import Array, Positions, Values
-from bvlab.linalg.engines import SPARSE, Cells, Engine, engine_of, sandwich
+from bvlab.linalg.engines import SPARSE, Cells, Engine, engine_of
 from bvlab.model.records import Observations
 from bvlab.pedigree import Pedigree
 from bvlab.pedigree.flow import GeneFlow
@@ -70,9 +70,6 @@ class Weighted:
     observed: Values
     variance: Array
     weight: Array
-
-    def coefficients(self) -> Array:
-        return sandwich(self.matrix, self.weight)
 
     def right_hand_side(self) -> Values:
         return self.matrix.T @ (self.weight @ self.observed)  # type: ignore[no-any-return]

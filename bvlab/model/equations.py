@@ -16,7 +16,7 @@ from bvlab.linalg.engines import SPARSE, engine_of
 from bvlab.linalg.iterative import Convergence, NotConverged, conjugate_gradients, iterate
 from bvlab.linalg.labels import Key
 from bvlab.linalg.matrix import Matrix
-from bvlab.linalg.threads import threads_for
+from bvlab.linalg.threads import shared_out, threads_for
 from bvlab.model.confounding import zeroing
 from bvlab.model.fit import Fit
 from bvlab.model.stage import Stage
@@ -86,8 +86,8 @@ class Equations(Public):
     def _iterate(self) -> tuple[Values, Convergence]:
         if self.stage.engine.exact:
             raise BvlabError("Iteration is never exact. Leave out `exact` or `solver`.")
-        C, rhs = self.coefficients, self.right_hand_side
-        return iterate(C, rhs, conjugate_gradients(C, rhs))
+        with shared_out(self.coefficients) as C:
+            return iterate(C, self.right_hand_side, conjugate_gradients(C, self.right_hand_side))
 
     def _solve_directly(self) -> Values:
         engine, free = self.stage.engine, others(self.stage.dependent, len(self))

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from operator import add
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from bvlab.base.errors import BvlabError, counted
 from bvlab.base.report import Report
 from bvlab.linalg.arrays import Array, Positions, nonzeros, others, to_dense
 from bvlab.linalg.elimination import Elimination
-from bvlab.linalg.engines import Engine, transposed
+from bvlab.linalg.engines import Engine, stack, transposed
 from bvlab.linalg.labels import Key
 from bvlab.linalg.matrix import Matrix
 from bvlab.model.design import Design, Weighted
@@ -87,11 +86,17 @@ class Rows(Public):
     @property
     def A_star(self) -> Matrix:
         """H′Φ⁻¹H: all that the equations hold apart from the records."""
-        return Matrix(_total(self.parts[1:]), self.stage.labels, self.stage.labels, "A*")
+        return Matrix(self._total(self.parts[1:]), self.stage.labels, self.stage.labels, "A*")
 
     def equations(self) -> Equations:
         """(W′R⁻¹W + H′Φ⁻¹H) θ = W′R⁻¹y."""
-        return Equations(self.stage, _total(self.parts), self.records.right_hand_side())
+        return Equations(self.stage, self._total(self.parts), self.records.right_hand_side())
+
+    def _total(self, parts: list[Weighted]) -> Array:
+        """Σ M′ weight M as one product, which takes less memory than adding up the parts."""
+        engine = self.stage.engine
+        across = transposed(stack(engine, [part.matrix for part in parts]))
+        return across @ stack(engine, [part.weight @ part.matrix for part in parts])
 
     def reduce(
         self, animals: Animals | None = None, *, equations: Iterable[Key] | str = ()
@@ -187,7 +192,3 @@ class Rows(Public):
 
     def _repr_html_(self) -> str:
         return self.W._repr_html_()
-
-
-def _total(parts: list[Weighted]) -> Array:
-    return reduce(add, (part.coefficients() for part in parts))

@@ -4,6 +4,7 @@ That is all that inbreeding needs. Both methods here work on any effects that fo
 animals or gametes, and are fed one generation after another.
 """
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -11,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from bvlab.linalg.arrays import Array, Positions, Values
+from bvlab.linalg.threads import workers
 from bvlab.pedigree.lineage import UNKNOWN, renumbered
 
 COLUMNS_AT_ONCE = 40
@@ -109,15 +111,15 @@ class Colleau:
     def add(self, born: Positions, variances: Values) -> None:
         new = self.position[born]
         self.variances[new] = variances
-        if (new := new[new != UNKNOWN]).size:
-            first, last = np.searchsorted(self.x, [new.min(), new.max() + 1])
-            sires = first + np.flatnonzero(np.diff(self.x[first:last], prepend=UNKNOWN))
-            batches = np.array_split(sires, -(-len(sires) // COLUMNS_AT_ONCE)) if sires.size else []
-            for start, end in pairwise([*(batch[0] for batch in batches), last]):
-                batch = slice(start, end)
-                self.covariances.flat[self.pairs[batch]] = self._between(
-                    self.x[batch], self.y[batch]
-                )
+        if not (new := new[new != UNKNOWN]).size:
+            return
+        first, last = np.searchsorted(self.x, [new.min(), new.max() + 1])
+        if (sires := first + np.flatnonzero(np.diff(self.x[first:last], prepend=UNKNOWN))).size:
+            batches = np.array_split(sires, math.ceil(len(sires) / COLUMNS_AT_ONCE))
+            spans = [slice(a, b) for a, b in pairwise([*(batch[0] for batch in batches), last])]
+            with workers(rows=new.max()) as each:
+                found = each(self._between, (self.x[s] for s in spans), (self.y[s] for s in spans))
+                self.covariances.flat[self.pairs[first:last]] = np.concatenate(list(found))
 
     def _between(self, x: Positions, y: Positions) -> Values:
         sires, column = np.unique(x, return_inverse=True)

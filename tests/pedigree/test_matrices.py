@@ -5,14 +5,16 @@ import pandas as pd
 import pytest
 
 import bvlab as bv
+from bvlab.linalg import threads
 from bvlab.pedigree import kinship
 from tests.support.cases import random_pedigree
 from tests.support.gls import group_shares, tabular_A, tabular_gametes
 
 
-@pytest.fixture(autouse=True, params=["tabular", "Colleau"])
+@pytest.fixture(autouse=True, params=["tabular", "Colleau", "Colleau on threads"])
 def method(monkeypatch, request):
-    monkeypatch.setattr(kinship, "MOST_TABULAR_ROWS", 0 if request.param == "Colleau" else 10**6)
+    monkeypatch.setattr(kinship, "MOST_TABULAR_ROWS", 10**6 if request.param == "tabular" else 0)
+    monkeypatch.setattr(threads, "LEAST_FOR_WORKERS", 0 if "threads" in request.param else 10**6)
     monkeypatch.setattr(kinship, "COLUMNS_AT_ONCE", 3)
 
 
