@@ -165,14 +165,9 @@ def variances(options):
 
 
 def importing(options):
-    rivals = [partial(program, "-c", f"import {m}") for m in ("bvlab", "pandas, scipy.sparse")]
-    (ours, _), (theirs, _) = fastest(15, *rivals)
-    yield (
-        "`import bvlab`",
-        "0.15 s more than pandas and scipy.sparse",
-        f"{ours - theirs:.2f} s more",
-        ours - theirs <= 0.15,
-    )
+    ((seconds,),) = fastest(9, partial(job, "importing", "bvlab"))
+    target = "0.15 s more than pandas and scipy.sparse"
+    yield "`import bvlab`", target, f"{seconds:.2f} s more", seconds <= 0.15
 
 
 PARTS = {

@@ -4,6 +4,7 @@ import json
 import resource
 import sys
 import time
+from importlib import import_module
 
 import numpy as np
 
@@ -97,6 +98,12 @@ def real_reml(path):
     seconds, estimates = timed(model.with_variances(poor | {"residual": model.residual / 100}).reml)
     assert estimates.converged
     return seconds, len(estimates.path) - 1
+
+
+def importing(module):
+    """What a module adds, once pandas and scipy.sparse are loaded."""
+    import_module("pandas"), import_module("scipy.sparse")
+    return timed(lambda: import_module(module))[:1]
 
 
 if __name__ == "__main__":
