@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -131,6 +132,22 @@ def test_a_model_without_records_cannot_be_solved(run):
 def test_steps_writes_a_page(run, tmp_path):
     run("steps", NOTES, "a-inverse", "--out", tmp_path / "page.html")
     assert "32/11" in (tmp_path / "page.html").read_text("utf-8")  # 1/d for animal 7
+
+
+@pytest.mark.parametrize(("options", "questions"), [([], 6), (["--kinds", "q_row, q_row"], 2)])
+def test_assign(tmp_path, options, questions):
+    (tmp_path / "class.csv").write_text("name\nAnn\nBo\n")
+    assert main(["assign", str(tmp_path / "class.csv"), str(tmp_path), *options]) == 0
+    key = pd.read_csv(tmp_path / "key.csv")
+    assert key["student"].tolist() == ["Ann"] * questions + ["Bo"] * questions
+    assert sorted(path.stem for path in tmp_path.glob("students/*.ipynb")) == ["Ann", "Bo"]
+
+
+def test_export(tmp_path):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("6 * 707")])
+    nbformat.write(notebook, tmp_path / "mine.ipynb")
+    assert main(["export", str(tmp_path / "site"), "--lessons", str(tmp_path)]) == 0
+    assert "4242" in (tmp_path / "site" / "mine.html").read_text("utf-8")
 
 
 def test_verify(capsys):

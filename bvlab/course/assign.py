@@ -42,7 +42,8 @@ def assign(
     There is one question for each of `kinds`, which may repeat. A student's numbers depend on the
     assignment's `name` and on the student's own, so adding a student changes nobody else's.
     """
-    kinds = (comma_list(kinds) if isinstance(kinds, str) else kinds) or INTRODUCTORY
+    kinds = kinds or INTRODUCTORY
+    kinds = comma_list(kinds) if isinstance(kinds, str) else kinds
     for kind in kinds:
         check_choice("kind of exercise", kind, list(KINDS))
     roster, report = read_roster(class_list, **reading)
