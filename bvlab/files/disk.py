@@ -40,9 +40,10 @@ def read_bytes(path: AnyPath, most: int) -> bytes:
     except BvlabError:
         raise
     except FileNotFoundError:
-        folder, name = Path(path).parent, Path(path).name
+        folder, name, ending = Path(path).parent, Path(path).name, Path(path).suffix
         others = sorted(other.name for other in folder.glob("*.*"))
-        advice = suggestion(name, others) if others else "Check the folder's name."
+        others = [o for o in others if Path(o).stem == Path(name).stem or o.endswith(ending)]
+        advice = suggestion(name, others) if others else "Check its name and its folder's."
         raise BvlabError(f"There is no file {path}. {advice}") from None
     except (OSError, ValueError, RuntimeError) as error:
         raise BvlabError(f"Cannot read {path}: {_cause(error)}.") from None

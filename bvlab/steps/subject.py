@@ -53,8 +53,8 @@ def check_size(subject: Model | Pedigree, size: int, things: str, most: int = MO
         youngest = pedigree_of(subject).lineage.ids[-1]
         raise BvlabError(
             f"There are {size:,} {things}, and at most {most} can be shown. Look at one family "
-            f"with around={youngest!r} (or any other animal), or at the pattern of all the "
-            "equations with bv.charts.sparsity(model)."
+            f"with around={youngest!r} (or any other animal; --around on the command line), or at "
+            "the pattern of all the equations with bv.charts.sparsity(model)."
         )
 
 

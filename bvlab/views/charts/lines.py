@@ -24,6 +24,7 @@ SOLVERS: dict[str, Callable[..., Rounds]] = {
     "conjugate gradients": conjugate_gradients,
 }
 CONVERGED = 1e-8
+BORN = "year of birth"
 
 
 @unchecked
@@ -41,7 +42,8 @@ def trend(
     named = dict(fits) if isinstance(fits, Mapping) else {"": fits}
     effect = effect_of(effect, *named.values())
     if isinstance(by, pd.Series):
-        periods = values_of(by, "").rename(str(by.name or "period"))
+        name = str(by.name or "period")
+        periods = values_of(by, "").rename(BORN if name == "born" else name)
     elif solved := [fit for fit in named.values() if isinstance(fit, Fit)]:
         periods = _periods(max((fit.stage.design.pedigree for fit in solved), key=len), by)
     else:
@@ -89,7 +91,7 @@ def _periods(pedigree: Pedigree, by: str | None) -> "pd.Series[Any]":
     check_choice("`by`", by := by or choices[0], choices)
     if by == "generation":
         return pd.Series(lineage.generation, lineage.ids, name="generation")
-    return pd.Series(years, lineage.ids, name="year of birth")
+    return pd.Series(years, lineage.ids, name=BORN)
 
 
 @unchecked
