@@ -13,9 +13,10 @@ from tests.support.browser import KERNEL, PATIENCE, Lab, Tabs
 NOTEBOOK = "jupyterapp.shell.currentWidget"
 OUTPUTS = f"""() => [...{NOTEBOOK}.content.model.cells]
     .flatMap(cell => cell.toJSON().outputs ?? []).flatMap(out => Object.keys(out.data ?? {{}}))"""
+OUTPUT = ".jp-OutputArea-output:not(.bv-explorer *)"  # an explorer is one, whatever it holds
 DRAWN = {
-    "application/vnd.vegalite.v5+json": ".jp-OutputArea-output:has(.marks)",
-    lessons.WIDGET_VIEW: ".jp-OutputArea-output:has(button, input, [role=slider])",
+    "application/vnd.vegalite.v5+json": f"{OUTPUT}:has(.marks):not(:has(.bv-explorer))",
+    lessons.WIDGET_VIEW: f"{OUTPUT}:has(button, input, [role=slider])",
 }
 MATRIX = """table => [...table.querySelectorAll("tbody tr")].flatMap(row =>
     [...row.querySelectorAll("td")].map((cell, k) =>
